@@ -1,0 +1,133 @@
+package driver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/minimize/minimize/methods/opt"
+)
+
+// Ledger keeps the accounts of one run, across all its stages.
+type Ledger struct {
+	Context     context.Context
+	Settings    opt.Settings // with the budgets filled in
+	Iterations  int
+	Evaluations opt.Evaluations
+	Stages      []string
+	Warnings    []string
+
+	halt   *opt.Verdict
+	events []string
+	traced bool
+}
+
+// NewLedger opens the accounts of a run on n variables.
+func NewLedger(ctx context.Context, settings opt.Settings, n int) *Ledger {
+	settings.MaxIterations = cmp.Or(settings.MaxIterations, 50_000+100*n)
+	settings.MaxEvaluations = cmp.Or(settings.MaxEvaluations, 10_000_000+10_000*n)
+	return &Ledger{Context: ctx, Settings: settings}
+}
+
+// Halted returns why the run must end now, or nil if it may go on.
+func (l *Ledger) Halted() *opt.Verdict {
+	if l.halt != nil {
+		return l.halt
+	}
+	switch err := l.Context.Err(); {
+	case errors.Is(err, context.DeadlineExceeded):
+		l.Halt(opt.Limit, opt.Timeout, "Time ran out after %s; allow more with --timeout, or go on from this point.", Count(l.Iterations, "iteration"))
+	case err != nil:
+		l.Halt(opt.Interrupted, opt.Cancelled, "Interrupted after %s; this is the best point so far.", Count(l.Iterations, "iteration"))
+	}
+	return l.halt
+}
+
+// Halt ends the run, unless something else already has.
+func (l *Ledger) Halt(status opt.Status, reason opt.Reason, format string, args ...any) {
+	if l.halt == nil {
+		l.halt = &opt.Verdict{Status: status, Reason: reason, Message: fmt.Sprintf(format, args...)}
+	}
+}
+
+// Afford reports whether the run may make one more evaluation.
+func (l *Ledger) Afford() bool {
+	if most := l.Settings.MaxEvaluations; l.Evaluations.Total() >= most {
+		l.Halt(opt.Limit, opt.MaxEvaluations, "The limit of %s was reached; raise --max-evals, or go on from this point.", Count(most, "evaluation"))
+	}
+	return l.Halted() == nil
+}
+
+// BeginIteration counts an iteration, if the run may make one more.
+func (l *Ledger) BeginIteration() bool {
+	if most := l.Settings.MaxIterations; l.Iterations >= most {
+		l.Halt(opt.Limit, opt.MaxIterations, "The limit of %s was reached; raise --max-iter, or go on from this point.", Count(most, "iteration"))
+	}
+	if l.Halted() != nil {
+		return false
+	}
+	l.Iterations++
+	return true
+}
+
+// BeginStage records that a method takes over.
+func (l *Ledger) BeginStage(name string) {
+	if len(l.Stages) > 0 {
+		if l.Stages[len(l.Stages)-1] == name {
+			return
+		}
+		l.Note("switch to " + name)
+	}
+	l.Stages = append(l.Stages, name)
+}
+
+// Note adds an event, such as "reset", to the trace of the current iteration.
+func (l *Ledger) Note(event string) {
+	if l.Settings.Observe != nil {
+		l.events = append(l.events, event)
+	}
+}
+
+// Trace hands the state after an iteration to the observer, if there is one.
+func (l *Ledger) Trace(x []float64, f, gradientNorm, step float64) {
+	if l.Settings.Observe == nil || l.Iterations == 0 && l.traced {
+		return
+	}
+	l.traced = true
+	l.Settings.Observe(opt.Iteration{
+		Index: l.Iterations, Method: l.Stages[len(l.Stages)-1], F: l.Shown(f), GradientNorm: gradientNorm,
+		Step: step, X: x, Events: l.events, Evaluations: l.Evaluations,
+	})
+	l.events = l.events[:0]
+}
+
+// Shown turns a value that is being minimised into the one that the user knows.
+func (l *Ledger) Shown(f float64) float64 {
+	if l.Settings.Maximize {
+		return 0 - f
+	}
+	return f
+}
+
+// Count writes a number with its noun.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// AllFinite reports whether every entry is finite.
+func AllFinite(values []float64) bool {
+	for _, v := range values {
+		if !Finite(v) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,204 @@
+package driver
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/minimize/minimize/methods/opt"
+)
+
+// Epsilon is the spacing of float64 at 1.
+const Epsilon = 0x1p-52
+
+// Objective is a problem as methods see it: counted, and with every value that
+// is not finite turned into +Inf, so that a bad trial point just looks worse.
+// Once the run has halted every value is +Inf, at no cost. A method therefore
+// needs no error handling, only loops that end; one that does long work of its
+// own looks at Halted now and then.
+type Objective struct {
+	*Ledger
+	// Problem gives the structure. Evaluate through the Objective, not through it.
+	Problem *opt.Problem
+	// Start is where the run began, which hints at the scale of each variable.
+	Start []float64
+	// Best is the lowest point evaluated so far; it has no gradient.
+	Best Point
+	// FellToInfinity records that some value was -Inf.
+	FellToInfinity bool
+	// Admits, if set, says whether a point may be the best one or meet the target.
+	Admits func(x []float64) bool
+	// Report, if set, replaces Ledger.Trace, for an objective that stands in for another.
+	Report func(x []float64, f, gradientNorm, step float64)
+
+	derived    bool // evaluations are counted by the objective underneath
+	aside      bool
+	tightening float64
+	structure  structure
+	run        *Run
+}
+
+// NewObjective prepares a problem for a run from start.
+func NewObjective(ledger *Ledger, problem *opt.Problem, start []float64) *Objective {
+	return &Objective{
+		Ledger: ledger, Problem: problem, Start: start, tightening: 1,
+		Best: Point{X: slices.Clone(start), F: math.Inf(1)},
+	}
+}
+
+// Derive returns an objective for a problem whose functions call o, such as a
+// penalty. It shares o's budgets, but counts no evaluation and has no target.
+func (o *Objective) Derive(problem *opt.Problem, start []float64) *Objective {
+	inner := NewObjective(o.Ledger, problem, start)
+	inner.derived = true
+	return inner
+}
+
+// Dim returns the number of variables.
+func (o *Objective) Dim() int { return len(o.Start) }
+
+// Tolerance returns a method's own stopping tolerance, tightened each time that
+// the check found the method to have stopped too soon.
+func (o *Objective) Tolerance(own float64) float64 { return own * o.tightening }
+
+// Aside runs look, whose evaluations are counted but are no part of the
+// method's path: they set no best point and meet no target.
+func (o *Objective) Aside(look func()) {
+	defer func(was bool) { o.aside = was }(o.aside)
+	o.aside = true
+	look()
+}
+
+// spend counts one call, if the run can afford it.
+func (o *Objective) spend(counters ...*int) bool {
+	if o.derived {
+		return o.Halted() == nil
+	}
+	if !o.Afford() {
+		return false
+	}
+	for _, counter := range counters {
+		*counter++
+	}
+	return true
+}
+
+// Value returns f at x.
+func (o *Objective) Value(x []float64) float64 {
+	if !o.spend(&o.Evaluations.F) {
+		return math.Inf(1)
+	}
+	return o.Record(x, o.Problem.Value(x))
+}
+
+// Gradient fills grad and returns f. It returns +Inf if either is not finite.
+func (o *Objective) Gradient(x, grad []float64) float64 {
+	f := o.RawGradient(x, grad)
+	if !AllFinite(grad) {
+		return math.Inf(1)
+	}
+	return f
+}
+
+// RawGradient is Gradient, but keeps a finite value whose gradient is not finite.
+func (o *Objective) RawGradient(x, grad []float64) float64 {
+	if o.Problem.Gradient == nil {
+		return o.differenceGradient(x, grad)
+	}
+	if !o.spend(&o.Evaluations.F, &o.Evaluations.Gradient) {
+		return math.Inf(1)
+	}
+	return o.Record(x, o.Problem.Gradient(x, grad))
+}
+
+// Evaluate fills p.F and p.Grad from p.X, and reports whether they are finite.
+func (o *Objective) Evaluate(p *Point) bool {
+	p.F = o.Gradient(p.X, p.Grad)
+	return Finite(p.F)
+}
+
+// Record takes note of a value of f, and returns it as methods should see it.
+// Value and Gradient call it; so does a method that works f out by itself.
+func (o *Objective) Record(x []float64, f float64) float64 {
+	if !Finite(f) {
+		o.FellToInfinity = o.FellToInfinity || f < 0 && !o.aside
+		return math.Inf(1)
+	}
+	if f >= o.Best.F || o.aside || !AllFinite(x) || o.Admits != nil && !o.Admits(x) {
+		return f
+	}
+	o.Best.F = f
+	copy(o.Best.X, x)
+	if target := o.Settings.Target; target != nil && !o.derived && f <= o.Shown(*target) {
+		o.Halt(opt.Target, opt.TargetReached, "f = %.6g reached the target of %g.", o.Shown(f), *target)
+	}
+	return f
+}
+
+// Partial returns entry i of the gradient, or NaN.
+func (o *Objective) Partial(x []float64, i int) float64 {
+	if o.Problem.Partial == nil {
+		grad := make([]float64, len(x))
+		if !Finite(o.Gradient(x, grad)) {
+			return math.NaN()
+		}
+		return grad[i]
+	}
+	if !o.spend(&o.Evaluations.Partial) {
+		return math.NaN()
+	}
+	return o.Problem.Partial(x, i)
+}
+
+// Hessian fills hess, and reports whether it is finite.
+func (o *Objective) Hessian(x []float64, hess *mat.SymDense) bool {
+	switch {
+	case o.Problem.Hessian == nil:
+		o.hessianByColumns(x, hess)
+	case o.spend(&o.Evaluations.Hessian):
+		o.Problem.Hessian(x, hess)
+	}
+	raw := hess.RawSymmetric()
+	for i := range raw.N {
+		if !AllFinite(raw.Data[i*raw.Stride+i : i*raw.Stride+raw.N]) {
+			return false
+		}
+	}
+	return o.Halted() == nil
+}
+
+// HessianVector sets product to the Hessian at x times v, and reports whether it is finite.
+func (o *Objective) HessianVector(x, v, product []float64) bool {
+	switch {
+	case o.Problem.HessianVector == nil:
+		o.differenceHessianVector(x, v, product)
+	case o.spend(&o.Evaluations.HessianVector):
+		o.Problem.HessianVector(x, v, product)
+	}
+	return o.Halted() == nil && AllFinite(product)
+}
+
+// Irregular reports whether the latest gradient is not to be trusted nearby.
+func (o *Objective) Irregular() bool { return o.Problem.Irregular != nil && o.Problem.Irregular() }
+
+// Rounding bounds the rounding error of p.F, and fills gradError likewise.
+func (o *Objective) Rounding(p *Point, gradError []float64) float64 {
+	if o.Problem.Rounding == nil {
+		return o.guessRounding(p, gradError)
+	}
+	if !o.spend(&o.Evaluations.F, &o.Evaluations.Gradient) {
+		return 0
+	}
+	valueError := o.Problem.Rounding(p.X, gradError)
+	// A bound that is not finite would excuse anything.
+	for i, e := range gradError {
+		if !Finite(e) {
+			gradError[i] = 0
+		}
+	}
+	if !Finite(valueError) {
+		return Epsilon * math.Abs(p.F)
+	}
+	return valueError
+}

@@ -1,0 +1,90 @@
+package opt
+
+// Status is the verdict on a run.
+type Status string
+
+// The statuses.
+const (
+	Converged   Status = "converged"   // a local minimum that passed the check
+	Target      Status = "target"      // f reached Settings.Target
+	Saddle      Status = "saddle"      // a method chosen by name stopped at a saddle or maximum
+	Stalled     Status = "stalled"     // no more progress, at a point that fails the check
+	Limit       Status = "limit"       // a budget ran out
+	Unbounded   Status = "unbounded"   // f falls without limit, or keeps falling as x runs away
+	Infeasible  Status = "infeasible"  // no point was found that meets the constraints
+	Interrupted Status = "interrupted" // the context was cancelled
+)
+
+// Success reports whether the run found what was asked for.
+func (s Status) Success() bool { return s == Converged || s == Target }
+
+// Reason refines a Status. Later releases may add reasons.
+type Reason string
+
+// The reasons, by status.
+const (
+	// Converged.
+	StrictMinimum Reason = "strict-minimum"
+	FlatMinimum   Reason = "flat-minimum" // the Hessian is singular
+	KinkMinimum   Reason = "kink-minimum"
+	PartlyChecked Reason = "partly-checked"
+	// Target.
+	TargetReached Reason = "target-reached"
+	// Saddle.
+	SaddlePoint Reason = "saddle-point"
+	Maximum     Reason = "maximum"
+	// Stalled.
+	NoProgress Reason = "no-progress"
+	Plateau    Reason = "plateau"
+	DomainEdge Reason = "domain-edge" // f falls towards points where it is not defined
+	// Limit.
+	MaxIterations  Reason = "max-iter"
+	MaxEvaluations Reason = "max-evals"
+	Timeout        Reason = "timeout"
+	// Unbounded.
+	Falls   Reason = "falls"
+	Runaway Reason = "runaway"
+	// Infeasible.
+	Conflict Reason = "conflict"
+	// Interrupted.
+	Cancelled Reason = "cancelled"
+)
+
+// Verdict says how a run ended.
+type Verdict struct {
+	Status  Status
+	Reason  Reason
+	Message string // one sentence with the numbers, and for a failure what to try
+}
+
+// Result is the end of a run, with the best point found whatever the verdict.
+type Result struct {
+	Verdict
+	X []float64
+	F float64
+	// GradientNorm is Euclidean; under constraints it is the Lagrangian's.
+	GradientNorm float64
+	Stages       []string // the methods that ran, in order
+	Iterations   int
+	Evaluations  Evaluations
+	Warnings     []string
+
+	// Violation is the largest amount by which X breaks a constraint.
+	Violation float64
+	// Multipliers has an entry for each of Problem.Constraints, and
+	// BoundMultipliers one for each variable if there are bounds, such that the
+	// gradient of f is Σ Multipliers[k]·∇c[k] + BoundMultipliers. When
+	// maximising, that holds for -f.
+	Multipliers, BoundMultipliers []float64
+	// Active marks those of Problem.Constraints that hold with equality at X.
+	Active []bool
+
+	// Minima lists the distinct minima that a global search found, best first.
+	Minima []Minimum
+}
+
+// Minimum is one local minimum.
+type Minimum struct {
+	X []float64
+	F float64
+}

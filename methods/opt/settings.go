@@ -1,0 +1,46 @@
+package opt
+
+// Settings control a run. The zero value chooses the method and the budgets.
+// A time limit is a deadline on the run's context.
+type Settings struct {
+	// Method is NAME or NAME:key=value,...; empty means "auto".
+	Method string
+	// Tolerance is the relative accuracy wanted in x; 0 leaves it to the method.
+	Tolerance float64
+	// Target, if set, ends the run at the first feasible point with f at most this.
+	Target *float64
+	// MaxIterations and MaxEvaluations are budgets; 0 picks one that grows with
+	// the number of variables.
+	MaxIterations, MaxEvaluations int
+	// Global searches the whole box of the bounds.
+	Global bool
+	// Seed feeds the methods that draw random numbers.
+	Seed uint64
+	// Maximize seeks the largest value. Target, and every value reported, keep
+	// the function's own sign.
+	Maximize bool
+	// Observe, if set, is called at the start and after every iteration.
+	Observe func(Iteration)
+}
+
+// Iteration is the state of a run after one step. X and Events are valid only
+// during the call that receives them.
+type Iteration struct {
+	Index        int // 0 is the start
+	Method       string
+	F            float64
+	GradientNorm float64 // NaN for a method that uses no gradient
+	Step         float64 // the distance moved
+	X            []float64
+	Events       []string // such as "reset" or "rejected step"
+	Evaluations  Evaluations
+}
+
+// Evaluations counts the calls of a problem's functions. A gradient comes with
+// a value, so it adds to F too; a Jacobian counts as a gradient.
+type Evaluations struct {
+	F, Gradient, Hessian, Partial, HessianVector int
+}
+
+// Total is the count that Settings.MaxEvaluations limits: every call, once.
+func (e Evaluations) Total() int { return e.F + e.Hessian + e.Partial + e.HessianVector }

@@ -1,0 +1,64 @@
+package parse
+
+import (
+	"slices"
+	"strings"
+)
+
+// pieces splits a name that may be two or three short ones run together, such
+// as xy or x1x2. The count is 0 for any other name.
+func pieces(name string) (parts [3]string, count int) {
+	switch name {
+	case "pi", "mu", "nu", "xi", "tau", "eta", "rho", "phi", "psi", "chi", "eps":
+		return parts, 0
+	case "sinx", "cosx", "tanx", "siny", "cosy", "sinθ", "cosθ", "tanθ":
+		return [3]string{name[:3], name[3:]}, 2
+	}
+	for ; name != ""; count++ {
+		letter, size := runeAt(name, 0)
+		if count == len(parts) || letter == '_' {
+			return parts, 0
+		}
+		size = skipDigits(name, size)
+		parts[count], name = name[:size], name[size:]
+	}
+	if count == 1 {
+		return parts, 0
+	}
+	return parts, count
+}
+
+// checkNames refuses xy beside x and y, unless the formula itself defines xy.
+func (r *rewriter) checkNames(root *Node) {
+	if len(r.suspects) == 0 {
+		return
+	}
+	used, defined := map[string]bool{}, map[string]bool{}
+	for _, name := range r.declared {
+		used[name], defined[name] = true, true
+	}
+	Walk(root, func(n *Node) bool {
+		if n.Kind == Name {
+			used[n.Name] = true
+		} else if n.Bound != "" {
+			defined[n.Bound] = true
+		}
+		return true
+	})
+	for _, n := range r.suspects {
+		all, count := pieces(n.Name)
+		parts := all[:count]
+		known := parts
+		if next := scan(r.text, n.To); parts[count-1] == "e" && (next.is("^") || next.kind == superscript) {
+			known = parts[:count-1] // xe^x
+		}
+		switch {
+		case defined[n.Name]:
+		case needsArgument(parts[0]) && used[parts[1]]:
+			r.fail(n.From, "a function needs brackets round its argument; write %s(%s)", parts[0], parts[1])
+		case !slices.ContainsFunc(known, func(part string) bool { return !used[part] }):
+			r.fail(n.From, "%s is ambiguous beside %s; write %s for the product, or choose another name",
+				abridge(n.Name), abridge(strings.Join(slices.Compact(slices.Clone(known)), " and ")), abridge(strings.Join(parts, "*")))
+		}
+	}
+}

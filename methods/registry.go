@@ -6,11 +6,26 @@ import (
 
 	"github.com/minimize/minimize/internal/suggest"
 	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/gonumopt"
+	"github.com/minimize/minimize/methods/internal/papers"
 )
 
 // registry returns a fresh copy of every method, in the order shown to users.
 func registry() []driver.Method {
-	return []driver.Method{}
+	return []driver.Method{
+		&papers.RAlg{},
+		&papers.Restart{},
+		&papers.ConjugateVectors{},
+		&papers.FletcherReeves{},
+		&papers.RotatingCoordinates{},
+		&papers.ModifiedNewton{},
+		&papers.GradientParametric{},
+		&papers.SteepestDescent{},
+		&gonumopt.BFGS{},
+		&gonumopt.CG{},
+		&gonumopt.NelderMead{},
+		&gonumopt.CMAES{},
+	}
 }
 
 const autoName = "auto"

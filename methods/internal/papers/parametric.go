@@ -1,0 +1,58 @@
+package papers
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/linesearch"
+)
+
+// GradientParametric is Bartish and Nikolsky's method. It makes the steepest
+// descent step only as a trial, and then moves from the original point along a
+// mix of the unit gradients at the two points. The paper gives no rule for the
+// length of that move, so both rules here are reconstructions.
+type GradientParametric struct {
+	Theta          float64
+	Step           StepRule
+	Decrease, GTol float64
+}
+
+// Info describes the method.
+func (m *GradientParametric) Info() driver.Info {
+	return driver.Info{
+		Name:    "gradient-parametric",
+		Summary: "mixes the gradients before and after a trial step of steepest descent",
+		Source:  "M. Ya. Bartish and Yu. V. Nikolsky, A gradient-parametric method of minimising functions",
+		Cost:    "two line searches; a few vectors",
+		Options: []driver.Option{
+			driver.Real(&m.Theta, "theta", 0.55, upToOne, "the weight of the first gradient; 1 is steepest descent"),
+			driver.Choice(&m.Step, "step", []StepRule{StepHalving, StepExact}, "halve from 1 until f falls enough, or go to the minimum on the line"),
+			driver.Real(&m.Decrease, "decrease", 0.5, driver.Fraction, "step=halving: the part of the fall promised by the slope that is enough"),
+			gtolOption(&m.GTol, 1e-6),
+		},
+		GradientTolerance: m.GTol,
+	}
+}
+
+// Start begins a run.
+func (m *GradientParametric) Start(obj *driver.Objective, _ *driver.Point) driver.Step {
+	trial := newDescent(obj, SearchExact, 0)
+	mix := make([]float64, obj.Dim())
+	return func(at, next *driver.Point) error {
+		err := trial.step(at, next, 0)
+		// At a minimum the trial point's gradient is only rounding, with no direction.
+		if err != nil || m.Theta == 1 || norm(next.Grad) <= obj.Tolerance(m.GTol) {
+			return err
+		}
+		floats.ScaleTo(mix, -m.Theta/norm(at.Grad), at.Grad)
+		floats.AddScaled(mix, -(1-m.Theta)/norm(next.Grad), next.Grad)
+		line := linesearch.Line{Obj: obj, From: at, To: next, Dir: mix}
+		if m.Step == StepExact {
+			_, err = line.Exact(trial.distance / 4)
+		} else {
+			// The two gradients are orthogonal, so the slope along the mix is -theta·|g|.
+			_, err = line.Backtrack(m.Decrease * m.Theta * norm(at.Grad))
+		}
+		return err
+	}
+}

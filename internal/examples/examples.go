@@ -1,0 +1,40 @@
+// Package examples holds the built-in problems, written as a user would type them.
+package examples
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/minimize/minimize/internal/suggest"
+)
+
+// Example is one built-in problem.
+type Example struct {
+	Name    string
+	Summary string // one line
+	Source  string
+	Formula string // as typed after -f
+	Start   string // as typed after -x0
+	Method  string // as typed after -m; empty leaves the choice to auto
+	// Params and Shows each hold NAME=VALUE, as typed after -p and --show. A
+	// parameter may use those before it.
+	Params, Shows []string
+	// Minimum is the lowest value of f with the parameters as given.
+	Minimum float64
+}
+
+// List returns every example.
+func List() []Example { return slices.Concat(smooth(), kinked()) }
+
+// Find returns the example of that name, or an error that lists the names.
+func Find(name string) (Example, error) {
+	var names []string
+	for _, example := range List() {
+		if strings.EqualFold(example.Name, name) {
+			return example, nil
+		}
+		names = append(names, example.Name)
+	}
+	return Example{}, fmt.Errorf("there is no example %q%s; the examples are %s", name, suggest.Hint(name, names), strings.Join(names, ", "))
+}

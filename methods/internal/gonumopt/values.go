@@ -78,9 +78,9 @@ type sampler struct {
 
 	session              *session
 	origin, scale, trial []float64
-	originF              float64
-	huddled              int // trials running that lay within xtol of the one before
-	idle                 int // iterations since f fell
+	originF, sessionF    float64 // sessionF is the lowest value of this session's trials
+	huddled              int     // trials running that lay within xtol of the one before
+	idle                 int     // iterations since sessionF fell
 }
 
 func sample(obj *driver.Objective, size, xtol float64, newMethod func() optimize.Method) driver.Step {
@@ -99,9 +99,7 @@ func (s *sampler) step(at, next *driver.Point) error {
 	}
 	next.Set(at)
 	alive := s.session.iterate(func(z []float64) float64 { return s.try(z, next) })
-	if s.idle++; next.F < at.F {
-		s.idle = 0
-	}
+	s.idle++
 	n := len(at.X)
 	if alive && s.huddled <= 2*(n+1) && s.idle <= 200+50*n {
 		return nil
@@ -135,7 +133,7 @@ func (s *sampler) begin(at *driver.Point) {
 	for i, v := range at.X {
 		s.scale[i] = s.size * max(1, math.Abs(v))
 	}
-	s.originF, s.huddled, s.idle = at.F, 0, 0
+	s.originF, s.sessionF, s.huddled, s.idle = at.F, math.Inf(1), 0, 0
 	s.session = open(s.newMethod(), len(at.X))
 }
 
@@ -161,6 +159,9 @@ func (s *sampler) try(z []float64, lowest *driver.Point) float64 {
 		return math.Inf(1)
 	}
 	f := s.obj.Value(s.trial)
+	if f < s.sessionF {
+		s.sessionF, s.idle = f, 0
+	}
 	if f < lowest.F {
 		copy(lowest.X, s.trial)
 		lowest.F = f

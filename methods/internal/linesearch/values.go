@@ -29,6 +29,9 @@ func (l Line) parabolas(first, tol float64, trials int) (float64, error) {
 	}
 	for range trials {
 		a, old := b.vertex(), b.middle.a
+		if !driver.Finite(b.right.f) && trials > 1 {
+			a = (old + b.right.a) / 2 // no parabola passes through it, so pull that end in
+		}
 		if !b.hasRoomFor(a) {
 			break
 		}

@@ -48,6 +48,8 @@ func (r *ralgRun) move1971(line linesearch.Line) error {
 
 // moveModern steps until the slope turns, after Stetsyuk's ralgb5.
 func (r *ralgRun) moveModern(line linesearch.Line) error {
+	const fruitless = 5 // iterations; 3 to 10 do about as well on the largest of n squares
+	before := r.h
 	steps, err := r.walk(line, func(step int) (finite, onward bool) {
 		if !r.obj.Evaluate(line.To) {
 			return false, false
@@ -60,6 +62,11 @@ func (r *ralgRun) moveModern(line linesearch.Line) error {
 	})
 	if steps == 1 {
 		r.h *= r.Q1
+	}
+	// Undoing an overshoot takes several steps, which lengthens h and so the next
+	// overshoot. For large n that outpaces the shrinking of B, and the run diverges.
+	if r.idle > fruitless {
+		r.h = min(r.h, before)
 	}
 	return err
 }

@@ -1,0 +1,124 @@
+package table
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
+
+// plainNumber is the fast way for numbers as programs write them: at most 19
+// digits, one mark and a modest exponent. It gives the same bits as
+// strconv.ParseFloat, which would take most of the time of reading a file.
+func plainNumber(cell string) (value float64, f form, ok bool) {
+	if cell == "" {
+		return 0, words, false
+	}
+	first := 0
+	if cell[0] == '-' {
+		first = 1
+	}
+	mantissa, at := appendDigits(0, cell, first)
+	lead, decimals, exponent := at-first, 0, 0
+	if f = whole; lead == 0 {
+		return 0, words, false
+	}
+	if at < len(cell) && (cell[at] == '.' || cell[at] == ',') {
+		mark := at
+		mantissa, at = appendDigits(mantissa, cell, mark+1)
+		if decimals = at - mark - 1; decimals == 0 {
+			return 0, words, false
+		}
+		f = markForm(cell[mark], decimals == 3 && lead <= 3 && at == len(cell) && cell[first] != '0')
+	}
+	if at < len(cell) {
+		if exponent, ok = plainExponent(cell[at:]); !ok {
+			return 0, words, false
+		}
+	}
+	digits := lead + decimals
+	for i := first; digits > 19 && i < at && (cell[i] == '0' || !isDigit(cell[i])); i++ {
+		if cell[i] == '0' {
+			digits--
+		}
+	}
+	if exponent -= decimals; digits > 19 || max(exponent, -exponent) >= len(powersOf5) {
+		return 0, words, false
+	}
+	return math.Float64frombits(math.Float64bits(scale(mantissa, exponent)) | uint64(first)<<63), f, true
+}
+
+func markForm(mark byte, doubtful bool) form {
+	switch {
+	case mark == '.' && doubtful:
+		return maybePoint
+	case mark == '.':
+		return point
+	case doubtful:
+		return maybeComma
+	}
+	return comma
+}
+
+func plainExponent(s string) (exponent int, ok bool) {
+	if len(s) < 2 || len(s) > 5 || s[0]|0x20 != 'e' {
+		return 0, false
+	}
+	first, sign := 1, 1
+	switch s[1] {
+	case '-':
+		first, sign = 2, -1
+	case '+':
+		first = 2
+	}
+	size, end := appendDigits(0, s, first)
+	return sign * int(size), first < end && end == len(s)
+}
+
+// appendDigits continues the number n with the digits at s[at], eight at a time while it can.
+func appendDigits(n uint64, s string, at int) (_ uint64, end int) {
+	for ; at+8 <= len(s); at += 8 {
+		const each = 0x0101010101010101
+		v := binary.LittleEndian.Uint64([]byte(s[at:at+8])) ^ '0'*each
+		if (v|(v+0x76*each))&(0x80*each) != 0 { // some byte is above 9
+			break
+		}
+		v = (v*10 + v>>8) & 0x00ff00ff00ff00ff
+		v = (v*100 + v>>16) & 0x0000ffff0000ffff
+		n = n*1e8 + (v*10000+v>>32)&0xffffffff
+	}
+	for ; at < len(s) && isDigit(s[at]); at++ {
+		n = n*10 + uint64(s[at]-'0')
+	}
+	return n, at
+}
+
+// powersOf5 holds all that fit in 64 bits.
+var powersOf5 = func() (powers [28]uint64) {
+	powers[0] = 1
+	for i := 1; i < len(powers); i++ {
+		powers[i] = 5 * powers[i-1]
+	}
+	return powers
+}()
+
+// scale returns n·10^exponent, correctly rounded. It takes at least 62 bits of
+// n·5^exponent exactly, and sets the last if any more follow, so that the
+// conversion to float64 is the only rounding.
+func scale(n uint64, exponent int) float64 {
+	if n == 0 {
+		return 0
+	}
+	power := powersOf5[max(exponent, -exponent)]
+	nShift, powerShift := bits.LeadingZeros64(n), bits.LeadingZeros64(power)
+	n, power = n<<nShift, power<<powerShift
+	var top, rest uint64
+	twos := exponent - nShift + 1
+	if exponent < 0 {
+		top, rest = bits.Div64(n>>1, n<<63, power)
+		twos += powerShift - 63
+	} else {
+		top, rest = bits.Mul64(n, power)
+		twos += 64 - powerShift
+	}
+	return float64(int64(top>>1|top&1|min(rest, 1))) * math.Float64frombits(uint64(1023+twos)<<52)
+}

@@ -1,0 +1,117 @@
+package table
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Column is a column to add to a table.
+type Column struct {
+	Name   string
+	Values []float64
+}
+
+// WriteWith writes every row as plain CSV, followed by the extra columns. These
+// have one value for each row that Columns(used) returns, and stay empty in the
+// rows that it skips.
+func (t *Table) WriteWith(w io.Writer, used []string, extra ...Column) error {
+	indices, err := t.indices(used)
+	if err != nil {
+		return err
+	}
+	all, decimals, err := t.read(indices)
+	if err != nil {
+		return err
+	}
+	record := t.titles()
+	for _, column := range extra {
+		if len(column.Values) != all.rows {
+			return fmt.Errorf("the column %s has %d values for %d rows", column.Name, len(column.Values), all.rows)
+		}
+		name := column.Name
+		for t.Has(name) {
+			name += "_"
+		}
+		record = append(record, asText(name))
+	}
+
+	out := csv.NewWriter(w)
+	err = out.Write(record)
+	for c, row := t.rowsFrom(t.start), 0; err == nil && c.advance(len(t.text)); {
+		for i, cell := range c.cells {
+			record[i] = clean(cell, t.marks.proven())
+		}
+		for j, index := range indices {
+			if digits, f := respell(nil, c.cells[index], decimals[j]); f != words {
+				record[index] = string(digits)
+			}
+		}
+		clear(record[t.width:])
+		if !slices.ContainsFunc(indices, func(i int) bool { return formOf(c.cells[i]) == missing }) {
+			for i, column := range extra {
+				record[t.width+i] = strconv.FormatFloat(column.Values[row], 'g', -1, 64)
+			}
+			row++
+		}
+		err = out.Write(record)
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func (t *Table) titles() []string {
+	titles := slices.Clone(t.names)
+	if t.header == nil && t.width == 2 {
+		return []string{"x", "y"}
+	}
+	for i, title := range t.header[:min(len(t.header), t.width)] {
+		if title != "" {
+			titles[i] = asText(title)
+		}
+	}
+	return titles
+}
+
+// clean gives a cell of an unused column a decimal point. It leaves alone what
+// may be a label, such as +49 or 10.100.200.250.
+func clean(cell string, decimal form) string {
+	digits, f := respell(nil, cell, decimal)
+	switch {
+	case f == words:
+		return asText(cell)
+	case f >= maybePoint && decimal != whole, f < maybePoint && slices.Contains(digits, '.'):
+		return string(digits)
+	}
+	return cell
+}
+
+// asText keeps a spreadsheet from running a cell as a formula, and a terminal from obeying it.
+func asText(cell string) string {
+	if cell != "" && strings.IndexByte("=+-@", toASCII(cell)[0]) >= 0 {
+		cell = "'" + cell
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return visible(r)
+		}
+		return r
+	}, strings.ReplaceAll(cell, "\r\n", "\n"))
+}
+
+// printable makes text safe for a message of one line.
+func printable(s string) string { return strings.Map(visible, s) }
+
+func visible(r rune) rune {
+	switch {
+	case r < ' ':
+		return '␀' + r // Unicode's picture of the control code
+	case !unicode.IsGraphic(r):
+		return unicode.ReplacementChar
+	}
+	return r
+}

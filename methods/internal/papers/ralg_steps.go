@@ -48,7 +48,6 @@ func (r *ralgRun) move1971(line linesearch.Line) error {
 
 // moveModern steps until the slope turns, after Stetsyuk's ralgb5.
 func (r *ralgRun) moveModern(line linesearch.Line) error {
-	const fruitless = 5 // iterations; 3 to 10 do about as well on the largest of n squares
 	before := r.h
 	steps, err := r.walk(line, func(step int) (finite, onward bool) {
 		if !r.obj.Evaluate(line.To) {
@@ -65,8 +64,9 @@ func (r *ralgRun) moveModern(line linesearch.Line) error {
 	}
 	// Undoing an overshoot takes several steps, which lengthens h and so the next
 	// overshoot. For large n that outpaces the shrinking of B, and the run diverges.
-	if r.idle > fruitless {
-		r.h = min(r.h, before)
+	// So a rise after two iterations with no new best shortens h; the factor is empirical.
+	if r.idle > 1 && line.To.F > line.From.F {
+		r.h = 0.9 * min(r.h, before)
 	}
 	return err
 }

@@ -100,6 +100,11 @@ func (r *rewriter) comparison() {
 		t.text = "=="
 		switch {
 		case r.relation:
+			if r.opensRightSide() {
+				r.separate("==", r.newNode(Call, t.text, t.from, t.to))
+				r.open(rightSide, "f(", r.newNode(Call, "", r.next.from, r.next.to))
+				return
+			}
 		case len(r.skeleton) == 1 && r.prev.kind == word:
 			r.fail(t.from, "a formula has no =; leave out \"%s =\", or name a part with let %[1]s = value; formula", r.spelling(r.prev))
 		default:
@@ -108,6 +113,30 @@ func (r *rewriter) comparison() {
 	}
 	r.sawComparison = true
 	r.separate("==", r.newNode(Call, t.text, t.from, t.to))
+}
+
+// opensRightSide reports whether all that follows this = is its right side, as
+// the reader of y = x < c ? a : b or y = let u = x^2; a*u takes it to be.
+func (r *rewriter) opensRightSide() bool {
+	if len(r.frames) > 1 || r.sawEquals {
+		return false
+	}
+	r.sawEquals = true
+	if r.next.is("let") {
+		return true
+	}
+	depth := 0
+	for t := r.next; t.kind != end && t.kind != refused; t = scan(r.text, t.to) {
+		switch {
+		case t.is("("), t.is("["):
+			depth++
+		case t.is(")"), t.is("]"):
+			depth--
+		case t.is("?") && depth == 0:
+			return true
+		}
+	}
+	return false
 }
 
 func (r *rewriter) logic(code string) {
@@ -202,7 +231,7 @@ func (r *rewriter) punctuation() {
 		r.frames = r.frames[:len(r.frames)-1]
 		r.top().tails++
 		r.separate(t.text, nil)
-	case t.is(";") && kind == whole && r.next.kind == end: // ends a statement in pasted code
+	case t.is(";") && (kind == whole || kind == rightSide) && r.next.kind == end: // ends a statement in pasted code
 	case kind == lowBound, kind == highBound, t.is(",") && kind == body && !r.isDecimalComma():
 		r.failRange()
 	default:
@@ -223,7 +252,7 @@ func (r *rewriter) failPunctuation() {
 	switch t, kind := r.tok, r.top().kind; {
 	case t.is(",") && r.isDecimalComma():
 		r.fail(t.from, "a number has no comma; write %s.%s for a decimal, and no marks between thousands", r.spelling(r.prev), r.spelling(r.next))
-	case t.is(",") && (kind == whole || kind == group):
+	case t.is(",") && (kind == whole || kind == rightSide || kind == group):
 		r.fail(t.from, "a comma separates only arguments and the items of a list [a, b]; write one formula")
 	case t.is(".."):
 		r.fail(t.from, "a range belongs in sum, prod, min, max, mean, logsumexp, all or map; for a list, write map(i in 1..n, i)")

@@ -13,8 +13,9 @@ const (
 // "f(x, y) =" is left out. Any error is an *Error.
 func Parse(text string) (*Formula, error) { return read(text, false) }
 
-// ParseRelation reads a constraint or a model, in which "=" means "==". It
-// does not check that the text is a relation. Any error is an *Error.
+// ParseRelation reads a constraint or a model, in which "=" means "==", except
+// that in "y = c ? a : b" it has the whole choice as its right side. It does not
+// check that the text is a relation. Any error is an *Error.
 func ParseRelation(text string) (*Formula, error) { return read(text, true) }
 
 func read(text string, relation bool) (*Formula, error) {

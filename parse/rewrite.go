@@ -22,6 +22,7 @@ type rewriter struct {
 	declared        []string // in a leading f(x, y) =
 	suspects        []*Node  // names that may be several run together
 	sawComparison   bool
+	sawEquals       bool
 	err             *Error
 }
 
@@ -37,6 +38,7 @@ const (
 	list                // [ ]
 	index               // x[ ]
 	bars                // | |
+	rightSide           // y = HERE, where it has a let or a branch
 	letValue            // let a = HERE;
 	thenPart            // cond ? HERE :
 	negation            // not, up to the next and, or, or end of the expression
@@ -86,7 +88,10 @@ func (r *rewriter) run() (*Node, *Error) {
 }
 
 func (r *rewriter) finish() (*Node, *Error) {
-	if r.closeUnbracketed(); r.top().kind != whole {
+	if r.closeUnbracketed(); r.top().kind == rightSide {
+		r.close(")", r.prev.to)
+	}
+	if r.top().kind != whole {
 		r.failUnclosed()
 		return nil, r.err
 	}
@@ -231,7 +236,7 @@ func (r *rewriter) follows(marks string) bool {
 
 func (r *rewriter) failUnclosed() {
 	switch f := r.top(); f.kind {
-	case whole:
+	case whole, rightSide:
 		r.fail(r.tok.from, "this %s closes no bracket; remove it, or add the opening one", r.tok.text)
 	case list, index:
 		r.fail(f.at, "this bracket is never closed; add a ]")

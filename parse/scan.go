@@ -78,7 +78,8 @@ func isLetter(r rune) bool {
 }
 
 func isSmallLetter(r rune) bool {
-	return unicode.Is(unicode.Lm, r) && !norm.NFKC.IsNormalString(string(r))
+	const spacingAccents = 0x2ff // and below: ʼ ˆ ˉ
+	return r == 'º' || r == 'ª' || unicode.Is(unicode.Lm, r) && (r <= spacingAccents || !norm.NFKC.IsNormalString(string(r)))
 }
 
 func isSubscriptDigit(r rune) bool { return '₀' <= r && r <= '₉' }
@@ -188,9 +189,9 @@ func scanName(text string, from int) (name string, to int) {
 	return name, to
 }
 
-// plainLetter undoes subscript digits and the italic and bold letters of equation editors.
+// plainLetter undoes subscript digits, full width, and the italic and bold letters of equation editors.
 func plainLetter(r rune) rune {
-	if isSubscriptDigit(r) || r == 'ℎ' || 0x1d400 <= r && r <= 0x1d7cb {
+	if isSubscriptDigit(r) || r == 'ℎ' || r == 'ℯ' || 'Ａ' <= r && r <= 'ｚ' || 0x1d400 <= r && r <= 0x1d7cb {
 		return plainRune(r)
 	}
 	return r

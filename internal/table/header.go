@@ -20,7 +20,7 @@ func (r *reading) findHeader() {
 		at, names = r.commentHeader(above)
 	}
 	if names == nil && first > 0 {
-		at, names = first-1, r.partlyNumericHeader(above[first-1])
+		at, names = first-1, r.partlyNumericHeader(above[first-1], numeric)
 	}
 
 	// What has a number and comes after the header is data, even if it is faulty.
@@ -252,9 +252,9 @@ func (r *reading) commentHeader(above []row) (at int, names []string) {
 }
 
 // partlyNumericHeader accepts names such as dose,10,20.
-func (r *reading) partlyNumericHeader(w row) []string {
+func (r *reading) partlyNumericHeader(w row, numeric []bool) []string {
 	if w.comment || w.apart || r.separator.isWhite() || len(w.cells) != r.width || w.numbers == 0 ||
-		!isWords(w.cells[0]) || strings.ContainsAny(w.cells[0], "0123456789#") || r.labelled {
+		!isWords(w.cells[0]) || strings.ContainsAny(w.cells[0], "0123456789#") || wordsIn(w.cells, numeric) == 0 {
 		return nil
 	}
 	return w.cells

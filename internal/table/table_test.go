@@ -69,6 +69,7 @@ var sameTable = map[string]string{
 	"numbered rows":       "#,x,y\n1,1,-4\n2,2.5,5\n3,3,1234.5\n",
 	"labels with #":       "id,x,y\n#1,1,-4\n#2,2.5,5\n#3,3,1234.5\n",
 	"one label with #":    "id,x,y\nA1,1,-4\n#2,2.5,5\nB3,3,1234.5\n",
+	"years and labels":    "id,x,y,2024\na,1,-4,0\nb,2.5,5,0\nc,3,1234.5,0\n",
 	"numbers as names":    "x,y,2024\n1,-4,0\n2.5,5,0\n3,1234.5,0\n",
 }
 

@@ -8,11 +8,11 @@ func (r *rewriter) operator() {
 	if r.top().kind == radical && !t.is("[") {
 		r.endRadical()
 	}
-	switch {
-	case t.kind == superscript:
+	switch t.kind {
+	case superscript:
 		r.raised()
 		return
-	case t.kind == number:
+	case number:
 		r.product()
 		return
 	}

@@ -66,9 +66,11 @@ var table = []Op{
 	// chain0 and over take 0·∞ and 0/0 as 0.
 	operator("chain0", absorbingProduct, b, a),
 	operator("over", absorbingQuotient, call("over", call("!=", b, num(0)), b), neg(call("over", r, b))),
-	// These three choose a piece, and have neither slope nor tie of their own.
+	// These choose a piece, and have neither slope nor tie of their own.
 	helper(unary("side", side, nil)),
 	operator("upto", func(a, b float64) float64 { return truth(a <= b, a, b) }, nil, nil),
+	operator("same", func(a, b float64) float64 { return truth(a == b, a, b) }, nil, nil),
+	helper(unary("surely", func(a float64) float64 { return truth(a != 0 && !math.IsNaN(a), 0, 0) }, nil)),
 	helper(unary("frozen", func(a float64) float64 { return a }, nil)),
 }
 

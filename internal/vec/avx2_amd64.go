@@ -1,0 +1,42 @@
+//go:build !purego
+
+package vec
+
+import "golang.org/x/sys/cpu"
+
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// In all of these n is a positive multiple of 4, and for the sums of 16.
+
+//go:noescape
+func affineAVX2(dst, a *float64, n int, k, c float64)
+
+//go:noescape
+func combineAVX2(dst, a, b *float64, n int, ka, kb float64)
+
+//go:noescape
+func productAVX2(dst, a, b *float64, n int, k float64)
+
+//go:noescape
+func quotientAVX2(dst, a, b *float64, n int)
+
+//go:noescape
+func sqrtAVX2(dst, a *float64, n int)
+
+//go:noescape
+func fillAVX2(dst *float64, n int, v float64)
+
+//go:noescape
+func sumAVX2(a *float64, n int) float64
+
+//go:noescape
+func dotAVX2(a, b *float64, n int) float64
+
+// expAVX2 and logAVX2 stop at the first group with an entry that is not
+// ordinary, and return how many entries they did.
+
+//go:noescape
+func expAVX2(dst, a *float64, n int, constants *[18]float64) int
+
+//go:noescape
+func logAVX2(dst, a *float64, n int, constants *[19]float64) int

@@ -1,0 +1,88 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+var awkward = []float64{0, math.Copysign(0, -1), 1, -1, 5e-324, 0x1p-1022, 707.9, -707.9, 709, -744, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.NaN()}
+
+func sample(rng *rand.Rand, n int, odd bool) []float64 {
+	a := make([]float64, n+1)[rng.IntN(2):][:n]
+	for i := range a {
+		a[i] = rng.NormFloat64() * math.Pow(10, 5*rng.Float64()-3)
+		if odd && rng.IntN(8) == 0 {
+			a[i] = awkward[rng.IntN(len(awkward))]
+		}
+	}
+	return a
+}
+
+func same(a, b float64) bool {
+	return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
+}
+
+func TestArithmeticEqualsItsTwin(t *testing.T) {
+	if !useAVX2 {
+		t.Skip("this machine runs only the twins")
+	}
+	defer func() { useAVX2 = true }()
+	kernels := map[string]func(dst, a, b []float64){
+		"Affine":   func(dst, a, _ []float64) { Affine(dst, a, 0.3, -7) },
+		"Combine":  func(dst, a, b []float64) { Combine(dst, a, b, 0.3, -7) },
+		"Product":  func(dst, a, b []float64) { Product(dst, a, b, 0.3) },
+		"Quotient": Quotient,
+		"Sqrt":     func(dst, a, _ []float64) { Sqrt(dst, a) },
+		"Sum":      func(dst, a, _ []float64) { Fill(dst, Sum(a)) },
+		"Dot":      func(dst, a, b []float64) { Fill(dst, Dot(a, b)) },
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := range 140 {
+		a, b := sample(rng, n/2, n%2 == 0), sample(rng, n/2, n%2 == 0)
+		for name, kernel := range kernels {
+			got, want := make([]float64, n/2+1), make([]float64, n/2+1)
+			useAVX2 = true
+			kernel(got[:n/2], a, b)
+			useAVX2 = false
+			kernel(want[:n/2], a, b)
+			for i := range got {
+				if !same(got[i], want[i]) {
+					t.Fatalf("%s of %d entries: entry %d is %v, want %v", name, n/2, i, got[i], want[i])
+				}
+			}
+		}
+	}
+}
+
+func TestFunctionsAgreeWithMath(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	a := append(sample(rng, 50_001, true), awkward...)
+	for name, f := range map[string]struct {
+		kernel func(dst, a []float64)
+		exact  func(float64) float64
+		units  float64
+	}{
+		"Exp": {Exp, math.Exp, 2}, "Log": {Log, math.Log, 2}, "Log1p": {Log1p, math.Log1p, 2},
+		"Cosh": {Cosh, math.Cosh, 3}, "Sinh": {Sinh, math.Sinh, 5},
+	} {
+		got := make([]float64, len(a))
+		f.kernel(got, a)
+		for i, v := range a {
+			want := f.exact(v)
+			if got[i] != want && !same(got[i], want) && !(math.Abs(got[i]-want) <= f.units*0x1p-52*math.Abs(want)) {
+				t.Fatalf("%s(%v) = %v, want %v", name, v, got[i], want)
+			}
+			var alone [1]float64
+			if f.kernel(alone[:], a[i:i+1]); !same(alone[0], got[i]) {
+				t.Fatalf("%s(%v) is %v alone and %v among others", name, v, alone[0], got[i])
+			}
+		}
+	}
+}
+
+func TestFinite(t *testing.T) {
+	if !Finite([]float64{math.MaxFloat64, math.MaxFloat64}) || Finite([]float64{1, math.NaN()}) || Finite([]float64{math.Inf(-1)}) {
+		t.Error("Finite misjudges an overflowing sum, a NaN or an infinity")
+	}
+}

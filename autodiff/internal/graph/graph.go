@@ -56,7 +56,7 @@ var (
 	Abs, Sqrt, Exp     = ops.Named("abs"), ops.Named("sqrt"), ops.Named("exp")
 	Min, Max, Frozen   = ops.Named("min"), ops.Named("max"), ops.Named("frozen")
 	Same, UpTo, Differ = ops.Named("same"), ops.Named("upto"), ops.Named("!=")
-	Surely = ops.Named("surely")
+	Surely             = ops.Named("surely")
 )
 
 // Graph is a set of distinct nodes. Its zero value is empty.

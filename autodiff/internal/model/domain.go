@@ -254,3 +254,21 @@ func (m *Model) tabulateWhile(d *Domain, nodes []graph.Ref, visit func(from int,
 		}
 	}
 }
+
+// SizeOf returns the size of the domain of a set of indices.
+func (m *Model) SizeOf(set Set) int {
+	if set == 0 {
+		return 1
+	}
+	failure := m.Err
+	size := m.DomainOf(set).Size
+	if m.Err != nil && m.Context.Err() == nil { // it is only too large to be of use
+		m.Err, size = failure, math.MaxInt32
+	}
+	return size
+}
+
+// Within reports whether a node uses no index that a domain lacks.
+func (m *Model) Within(ref graph.Ref, d *Domain) bool {
+	return m.sets.union(m.Free(ref), d.Indices) == d.Indices
+}

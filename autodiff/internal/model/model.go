@@ -51,6 +51,7 @@ type Model struct {
 	terms      int
 	results    int
 	mentioned  int
+	lane       [2]float64 // an argument and its result
 }
 
 type facts struct {
@@ -128,12 +129,26 @@ func (m *Model) AddConverter(c Converter) int32 {
 func (m *Model) Convert(id int32, arg graph.Ref) graph.Ref {
 	c := &m.converters[id]
 	if v, ok := m.Literal(arg); ok && !c.Late {
-		if lane := [2]float64{v}; c.Visit == nil || c.Visit(lane[:1]) == nil {
-			c.Apply(lane[1:], lane[:1])
-			return m.Number(lane[1])
+		if m.lane[0] = v; c.Visit == nil || c.Visit(m.lane[:1]) == nil {
+			c.Apply(m.lane[1:], m.lane[:1])
+			return m.Number(m.lane[1])
 		}
 	}
 	return m.With(graph.Convert, id, arg)
+}
+
+// Settled is Literal for a validated model, in which late converters answer too.
+func (m *Model) Settled(ref graph.Ref) (float64, bool) {
+	node := &m.Nodes[ref]
+	if node.Kind != graph.Convert {
+		return m.Literal(ref)
+	}
+	v, ok := m.Literal(node.Args[0])
+	if ok {
+		m.lane[0] = v
+		m.converters[node.Aux].Apply(m.lane[1:], m.lane[:1])
+	}
+	return m.lane[1], ok
 }
 
 // Kernel returns the function of a converter.

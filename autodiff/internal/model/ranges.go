@@ -144,8 +144,8 @@ func (m *Model) Extreme(index, body graph.Ref, largest bool) graph.Ref {
 
 // Product returns the product of body over index. Factors are multiplied in
 // pairs, level by level, so that a zero among them is no special case.
-func (m *Model) Product(index, body graph.Ref) graph.Ref {
-	terms := m.over(index, body)
+func (m *Model) Product(over, body graph.Ref) graph.Ref {
+	terms := m.over(over, body)
 	if !m.Varying(body) {
 		return m.reduce(product, body, terms)
 	}
@@ -153,7 +153,7 @@ func (m *Model) Product(index, body graph.Ref) graph.Ref {
 	for p := range min(terms.Parent.Size, MaxResults) {
 		longest = max(longest, terms.Start(p+1)-terms.Start(p))
 	}
-	one, count := m.Number(1), m.Count(index)
+	one, count := m.Number(1), m.Count(over)
 	level := m.reduce(Map, body, terms)
 	// at reads the level's factor number k, counted from 0, or 1 past its end.
 	at := func(k graph.Ref) graph.Ref {
@@ -171,7 +171,7 @@ func (m *Model) Product(index, body graph.Ref) graph.Ref {
 	pair := func(k graph.Ref) graph.Ref { return m.Apply(graph.Mul, at(k), at(m.Apply(graph.Add, k, one))) }
 	for ; longest > 2 && m.Err == nil; longest = (longest + 1) / 2 {
 		pairs := m.Apply(ops.Named("ceil"), m.Apply(graph.Div, count, m.Number(2)), graph.None)
-		m.indices = append(m.indices, indexUpTo(m, pairs))
+		m.indices = append(m.indices, index{m.Number(0), m.Apply(graph.Sub, pairs, one)})
 		id := int32(len(m.indices) - 1)
 		body, next := pair(m.Apply(graph.Mul, m.Number(2), m.Leaf(id))), m.extend(terms.Parent, id)
 		level, terms, count = m.reduce(Map, body, next), next, pairs
@@ -179,12 +179,7 @@ func (m *Model) Product(index, body graph.Ref) graph.Ref {
 	if m.Err != nil {
 		return one
 	}
-	// Adding a checked 0 keeps the ends under Validate's eye when no factor is read.
-	return m.Apply(graph.Add, pair(m.Number(0)), m.Apply(graph.Mul, m.Number(0), m.Count(index)))
-}
-
-func indexUpTo(m *Model, count graph.Ref) index {
-	return index{m.Number(0), m.Apply(graph.Sub, count, m.Number(1))}
+	return pair(m.Number(0))
 }
 
 // Count returns the number of values that an index takes.

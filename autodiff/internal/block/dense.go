@@ -1,0 +1,193 @@
+package block
+
+import (
+	"slices"
+
+	"github.com/minimize/minimize/internal/vec"
+)
+
+// mostRowEntries caps the memory for the gradients of results. Past it, a
+// matrix is built one column at a time. Tests lower it.
+var mostRowEntries = 1 << 24
+
+// dense is the memory for dense Jacobians and Hessians. With R the gradients of
+// the results, as rows, the Hessian is M + Mᵀ, where M = hessian + Rᵀ·mixed.
+type dense struct {
+	rows, mixed map[*block][]float64
+	hessian     []float64
+}
+
+// table returns a cleared row for each result of the blocks that want one.
+func (m *Machine) table(rows map[*block][]float64, wanted func(*block) bool) map[*block][]float64 {
+	if rows == nil {
+		rows = map[*block][]float64{}
+	}
+	for _, b := range m.plan.blocks {
+		if wanted(b) && rows[b] == nil {
+			rows[b] = make([]float64, b.size()*m.plan.Dim)
+		} else {
+			clear(rows[b])
+		}
+	}
+	return rows
+}
+
+func (b *block) hasRows() bool { return !b.known() && !b.opaque() }
+
+func (m *Machine) rowsFit(wanted func(*block) bool) bool {
+	entries := 0
+	for _, b := range m.plan.blocks {
+		if wanted(b) {
+			entries += b.size() * m.plan.Dim
+		}
+	}
+	return entries <= mostRowEntries
+}
+
+// Jacobian sets values to the outputs, and jac to their gradients, row after row.
+func (m *Machine) Jacobian(x, values, jac []float64) {
+	n := m.plan.Dim
+	if !m.rowsFit(func(b *block) bool { return b.hasRows() && !b.output }) {
+		m.byColumns(len(values), jac, func(axis, column []float64) { m.Directional(x, axis, values, column) })
+		return
+	}
+	// The outputs' rows are built in place; an output that stands twice is copied afterwards.
+	if m.dense.rows == nil {
+		m.dense.rows = map[*block][]float64{}
+	}
+	eachOutput := func(do func(b *block, rows []float64)) {
+		rest := jac
+		for _, b := range m.plan.outputs {
+			do(b, rest[:b.size()*n])
+			rest = rest[b.size()*n:]
+		}
+	}
+	eachOutput(func(b *block, rows []float64) { m.dense.rows[b] = rows })
+	m.twice(values, jac, func(careful bool) bool {
+		m.begin(x, careful)
+		m.table(m.dense.rows, (*block).hasRows)
+		finished := m.run(rowsPass)
+		m.collect(finished, value, values)
+		eachOutput(func(b *block, rows []float64) { copy(rows, m.dense.rows[b]) })
+		return finished
+	})
+	eachOutput(func(b *block, _ []float64) { delete(m.dense.rows, b) })
+}
+
+// byColumns fills a matrix from its products with the axes.
+func (m *Machine) byColumns(height int, matrix []float64, multiply func(axis, column []float64)) {
+	n := m.plan.Dim
+	axis, column := make([]float64, n), make([]float64, height)
+	for j := range n {
+		axis[j] = 1
+		multiply(axis, column)
+		axis[j] = 0
+		for i, v := range column {
+			matrix[i*n+j] = v
+		}
+	}
+}
+
+// addRows applies the chain rule to the partials by one input.
+func (m *Machine) addRows(w *worker, b *block, out *port, chunk int, partials []float64) {
+	n, rows := m.plan.Dim, m.dense.rows[b]
+	to, from, source := m.span(w, b, 0, chunk), m.span(w, b, out.k, chunk), b.accesses[out.k].source
+	if source == nil && to.stride == 1 && from.stride == 0 { // a column of a fit's Jacobian
+		span{stride: int32(n)}.scatter(rows[(to.at(0)-b.offset)*n+from.at(0):], 0, partials)
+		return
+	}
+	sourceRows := m.dense.rows[source]
+	for l, p := range partials {
+		row := rows[(to.at(l)-b.offset)*n:][:n]
+		if source == nil {
+			row[from.at(l)] += p
+		} else if p != 0 {
+			m.addRow(row, sourceRows[(from.at(l)-source.offset)*n:], p)
+		}
+	}
+}
+
+// addRow adds k times row to dst. In careful code, 0·∞ is 0.
+func (m *Machine) addRow(dst, row []float64, k float64) {
+	if !m.careful {
+		vec.AddScaled(dst, row, k)
+		return
+	}
+	for i := range dst {
+		if row[i] != 0 {
+			dst[i] += k * row[i]
+		}
+	}
+}
+
+// Hessian sets the n-by-n matrix hess to the Hessian of the weighted sum.
+func (m *Machine) Hessian(x, weights, hess []float64) {
+	n, d := m.plan.Dim, &m.dense
+	if !m.rowsFit((*block).hasRows) {
+		m.byColumns(n, hess, func(axis, column []float64) { m.HessianVector(x, weights, axis, column) })
+		return
+	}
+	d.hessian = hess
+	m.secondOrder(x, weights, hess, func() bool {
+		clear(hess)
+		if slices.ContainsFunc(m.plan.blocks, (*block).hasRows) {
+			d.rows, d.mixed = m.table(d.rows, (*block).hasRows), m.table(d.mixed, (*block).hasRows)
+			m.begin(m.settled.x, m.careful)
+			m.settled.valid = m.run(rowsPass)
+		}
+		finished := m.run(densePass) && m.addMixed()
+		for i := range n {
+			for j := i; j < n; j++ {
+				sum := hess[i*n+j] + hess[j*n+i]
+				hess[i*n+j], hess[j*n+i] = sum, sum
+			}
+		}
+		return finished
+	})
+	d.hessian = nil
+}
+
+func (m *Machine) addMixed() bool {
+	n, d := m.plan.Dim, &m.dense
+	for _, b := range m.plan.blocks {
+		rows, mixed := d.rows[b], d.mixed[b]
+		for at := 0; at < len(mixed) && m.ctx.Err() == nil; at += n {
+			if !slices.ContainsFunc(mixed[at:at+n], func(v float64) bool { return v != 0 }) {
+				continue
+			}
+			for i, slope := range rows[at : at+n] {
+				if slope != 0 {
+					m.addRow(d.hessian[i*n:][:n], mixed[at:], slope)
+				}
+			}
+		}
+	}
+	return m.ctx.Err() == nil
+}
+
+// addSeconds adds the second derivatives by one pair of inputs.
+func (m *Machine) addSeconds(w *worker, b *block, out *port, chunk int, values []float64) {
+	k, l := out.k, out.l
+	if b.accesses[k].source == nil {
+		k, l = l, k
+	}
+	n, first, other := m.plan.Dim, b.accesses[k].source, b.accesses[l].source
+	down, across := m.span(w, b, k, chunk), m.span(w, b, l, chunk)
+	if down.stride == 0 && across.stride == 0 {
+		total := [1]float64{vec.Sum(values)}
+		values = total[:]
+	}
+	matrix, origin := m.dense.hessian, 0
+	if first != nil {
+		matrix, origin = m.dense.mixed[first], first.offset
+	}
+	otherRows := m.dense.rows[other]
+	for lane, h := range values {
+		row := matrix[(down.at(lane)-origin)*n:][:n]
+		if other == nil {
+			row[across.at(lane)] += h
+		} else if h != 0 {
+			m.addRow(row, otherRows[(across.at(lane)-other.offset)*n:], h)
+		}
+	}
+}

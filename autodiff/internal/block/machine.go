@@ -1,0 +1,232 @@
+package block
+
+import (
+	"context"
+	"math"
+
+	"github.com/minimize/minimize/autodiff/internal/model"
+	"github.com/minimize/minimize/autodiff/internal/tape"
+	"github.com/minimize/minimize/internal/crew"
+	"github.com/minimize/minimize/internal/vec"
+)
+
+// Machine evaluates a plan for one goroutine. After its first use of a pass it
+// allocates nothing. Once its context has ended, its results are NaN.
+type Machine struct {
+	plan   *Plan
+	ctx    context.Context
+	memory [fieldCount][2][]float64
+	passes [passCount][2]struct {
+		steps []step
+		ready bool
+	}
+	careful bool
+	tied    bool // an ArgMax had two largest terms
+	dense   dense
+	settled settled
+
+	own     worker
+	team    crew.Crew
+	workers []*worker
+	work    func(worker, task int)
+	step    *step
+	round   []int
+	private []float64
+}
+
+// worker is the scratch memory of one core.
+type worker struct {
+	frame, constants tape.Frame
+	computed         bool // constants holds the current chunk
+	lists            [][]int32
+	best             leader
+}
+
+// NewMachine returns a machine for the plan.
+func (p *Plan) NewMachine(ctx context.Context) *Machine { return &Machine{plan: p, ctx: ctx} }
+
+// fresh returns a field's results, cleared.
+func (m *Machine) fresh(f field) []float64 {
+	if m.memory[f][results] == nil {
+		m.memory[f][results] = make([]float64, m.plan.results+1)
+	}
+	clear(m.memory[f][results])
+	return m.memory[f][results]
+}
+
+// use points a field's variables at the caller's slice.
+func (m *Machine) use(f field, values []float64) {
+	if m.memory[f][variables] = values[:m.plan.Dim]; m.plan.Dim == 0 {
+		m.memory[f][variables] = []float64{0} // for reads that are all ruled out
+	}
+}
+
+// run makes one pass, and reports whether the context is still alive.
+func (m *Machine) run(kind pass) bool {
+	compiled := &m.passes[kind][index(m.careful)]
+	if !compiled.ready {
+		compiled.steps, compiled.ready = m.plan.steps(m.ctx, kind, m.careful)
+	}
+	for i := range compiled.steps {
+		if s := &compiled.steps[i]; s.rounds != nil {
+			m.runInRounds(s)
+		} else {
+			m.runChunks(&m.own, s, 0, len(s.block.edges)-1, nil)
+		}
+	}
+	return m.ctx.Err() == nil
+}
+
+// worthSharing is the number of operations in a round that pays for waking another core.
+const worthSharing = 400_000
+
+func (m *Machine) runInRounds(s *step) {
+	if m.work == nil {
+		m.workers = []*worker{&m.own}
+		for len(m.workers) < m.team.Size() {
+			m.workers = append(m.workers, &worker{})
+		}
+		m.work = func(worker, k int) {
+			s, task := m.step, m.round[k]
+			m.runChunks(m.workers[worker], s, int(s.block.tasks[task]), int(s.block.tasks[task+1]), m.private[task*s.private:])
+		}
+	}
+	tasks := len(s.block.tasks) - 1
+	if len(m.private) < tasks*s.private {
+		m.private = make([]float64, tasks*s.private)
+	}
+	clear(m.private[:tasks*s.private])
+	m.step = s
+	for _, m.round = range s.rounds {
+		if s.block.Terms.Size*(s.code.Len()+len(s.in)+len(s.out)) > worthSharing*len(s.rounds) {
+			m.team.Do(len(m.round), m.work)
+			continue
+		}
+		for k := range m.round {
+			m.work(0, k)
+		}
+	}
+	for task := range tasks {
+		for i := range s.out {
+			if out := &s.out[i]; out.copy >= 0 {
+				whole := out.at.whole
+				vec.AddScaled(m.memory[out.field][out.at.space()][whole.low:whole.high+1], m.private[task*s.private+int(out.copy):], 1)
+			}
+		}
+	}
+}
+
+func (m *Machine) runChunks(w *worker, s *step, first, last int, private []float64) {
+	b := s.block
+	for chunk := first; chunk < last; chunk++ {
+		if chunk&7 == 0 && m.ctx.Err() != nil {
+			return
+		}
+		from, n := b.chunk(chunk)
+		w.computed = false
+		w.frame.Prepare(s.code, n)
+		for i := range s.in {
+			switch in := &s.in[i]; {
+			case in.field != stream:
+				memory, at := m.memory[in.field][b.accesses[in.k].space()], m.span(w, b, in.k, chunk)
+				if at.stride == 1 || n == 1 {
+					w.frame.Inputs[i] = memory[at.base:][:n]
+				} else {
+					at.gather(w.frame.Buffer(i), memory)
+				}
+			case b.streams != nil:
+				w.frame.Inputs[i] = b.streams[in.k][from:][:n]
+			default:
+				w.frame.Inputs[i] = w.recompute(b, chunk).Output(int(in.k))
+			}
+		}
+		w.frame.Run()
+		if b.opaque() {
+			m.findLargest(w, b, from, n)
+			continue
+		}
+		for i := range s.out {
+			m.deliver(w, b, &s.out[i], chunk, w.frame.Output(i), private)
+		}
+	}
+}
+
+// deliver adds a chunk's lanes of one root to where they belong.
+func (m *Machine) deliver(w *worker, b *block, out *port, chunk int, values, private []float64) {
+	var at span
+	switch out.field {
+	case partial:
+		m.addRows(w, b, out, chunk, values)
+		return
+	case second:
+		m.addSeconds(w, b, out, chunk, values)
+		return
+	case entry:
+		at = out.at.span(chunk)
+	default:
+		at = m.span(w, b, out.k, chunk)
+	}
+	if out.copy >= 0 {
+		at.scatter(private[out.copy:], out.at.whole.low, values)
+	} else {
+		at.scatter(m.memory[out.field][out.at.space()], 0, values)
+	}
+}
+
+// span returns the addresses of access k in a chunk.
+func (m *Machine) span(w *worker, b *block, k int32, chunk int) span {
+	s := b.accesses[k].span(chunk)
+	if s.stride == uneven && s.list == nil {
+		for len(w.lists) <= int(k) {
+			w.lists = append(w.lists, make([]int32, tape.Lanes))
+		}
+		s.list = w.lists[k]
+		m.plan.resolve(&b.accesses[k], s.list, w.recompute(b, chunk).Output(b.streamCount+int(k)))
+	}
+	return s
+}
+
+// recompute works out the constants of a chunk that the plan had no room for.
+func (w *worker) recompute(b *block, chunk int) *tape.Frame {
+	if !w.computed {
+		from, n := b.chunk(chunk)
+		b.Terms.Run(&w.constants, b.constants, from, n)
+		w.computed = true
+	}
+	return &w.constants
+}
+
+// leader is the largest term so far of a segment.
+type leader struct {
+	value, nudge float64
+	instance     int
+	tied         bool
+}
+
+// findLargest does the reduction of a Peak or an ArgMax, whose chunks come in order.
+func (m *Machine) findLargest(w *worker, b *block, from, n int) {
+	values, nudges := w.frame.Output(0), w.frame.Output(0)
+	if m.careful {
+		nudges = w.frame.Output(1)
+	}
+	best := &w.best
+	b.Terms.Segments(from, n, func(p, low, high int) {
+		for l := low; l < high; l++ {
+			v := values[l]
+			switch {
+			case v > best.value || math.IsNaN(v) || l == low && from+l == b.Terms.Start(p):
+				*best = leader{value: v, nudge: nudges[l], instance: from + l}
+			case v == best.value:
+				if best.tied = true; nudges[l] > best.nudge {
+					best.nudge, best.instance = nudges[l], from+l
+				}
+			}
+		}
+		result := best.value
+		if b.Reduction == model.ArgMax && !math.IsNaN(result) {
+			result = float64(best.instance)
+			m.tied = m.tied || best.tied && from+high == b.Terms.Start(p+1)
+		}
+		m.memory[value][results][b.offset+p] = result
+	})
+}

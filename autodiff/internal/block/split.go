@@ -1,0 +1,126 @@
+package block
+
+import (
+	"math"
+	"slices"
+
+	"github.com/minimize/minimize/autodiff/internal/graph"
+	"github.com/minimize/minimize/autodiff/internal/model"
+)
+
+// widest is the most inputs that a dual number has partials for. A wider
+// expression is cut into blocks, so a long typed-out formula costs its length
+// and not the square of it.
+const widest = 12
+
+// splitter cuts a model into blocks.
+type splitter struct {
+	*model.Model
+	plan     *Plan
+	cut      map[graph.Ref]bool
+	unsplit  []*block
+	oneToOne map[*access]bool // inputs that read each result of their source exactly once
+	cache    int64            // bytes left for constants
+}
+
+// findCuts chooses the nodes that become blocks of their own for their width.
+func (s *splitter) findCuts(outputs []model.Use) {
+	s.cut, s.oneToOne = map[graph.Ref]bool{}, map[*access]bool{}
+	var roots []graph.Ref
+	for _, r := range s.Ranges {
+		roots = append(roots, r.Body)
+	}
+	for _, out := range outputs {
+		roots = append(roots, out.Node)
+	}
+	order := s.Order(roots, func(ref graph.Ref) bool { return !s.Varying(ref) || s.Nodes[ref].Kind == graph.Read })
+	inputs := make([][]graph.Ref, len(order))
+	var merged []graph.Ref
+	for i, ref := range order {
+		node := &s.Nodes[ref]
+		for s.Varying(ref) && node.Kind != graph.Read {
+			merged = merged[:0]
+			wide, wideInputs := graph.None, []graph.Ref(nil)
+			for _, arg := range node.Operands() {
+				switch own := inputs[s.Position(arg)]; {
+				case !s.Varying(arg):
+				case own == nil || s.cut[arg] || s.Free(arg) != s.Free(ref):
+					merged = append(merged, arg)
+				default:
+					if merged = append(merged, own...); len(own) > len(wideInputs) {
+						wide, wideInputs = arg, own
+					}
+				}
+			}
+			slices.Sort(merged)
+			if merged = slices.Compact(merged); len(merged) > widest {
+				s.cut[wide] = true
+				continue
+			}
+			if inputs[i] = wideInputs; len(merged) > len(wideInputs) {
+				inputs[i] = slices.Clone(merged)
+			}
+			break
+		}
+	}
+}
+
+func (s *splitter) blockOf(r *model.Range) *block {
+	b := s.plan.byRange[r.ID]
+	if b == nil {
+		b = &block{Range: r, offset: s.plan.results, weight: math.NaN()}
+		s.plan.results += b.size()
+		s.plan.byRange[r.ID], s.unsplit = b, append(s.unsplit, b)
+	}
+	return b
+}
+
+// split copies a block's own nodes into its body, and finds its inputs and streams.
+func (s *splitter) split(b *block) {
+	// A node is another block's work if it was cut, or does not use every index.
+	elsewhere := func(ref graph.Ref) bool {
+		return (s.Free(ref) != b.Terms.Indices || s.cut[ref] && ref != b.Body) && s.Room(s.SizeOf(s.Free(ref)))
+	}
+	order := s.Order([]graph.Ref{b.Body}, func(ref graph.Ref) bool {
+		return !s.Varying(ref) || s.Nodes[ref].Kind == graph.Read || elsewhere(ref)
+	})
+	b.body = make([]graph.Node, len(order))
+	var inputs, streams []graph.Ref
+	for i, ref := range order {
+		node := s.Nodes[ref]
+		leaf := graph.Node{Kind: graph.Leaf, Args: [3]graph.Ref{graph.None, graph.None, graph.None}}
+		switch {
+		case node.Kind == graph.Number:
+		case !s.Varying(ref):
+			leaf.Aux = leafID(stream, len(streams))
+			node, streams = leaf, append(streams, ref)
+		case node.Kind == graph.Read || elsewhere(ref):
+			inputs = append(inputs, ref)
+			leaf.Aux = leafID(value, len(inputs))
+			node = leaf
+		default:
+			for k, arg := range node.Operands() {
+				node.Args[k] = graph.Ref(s.Position(arg))
+			}
+		}
+		b.body[i] = node
+	}
+
+	b.accesses = make([]access, 1+len(inputs))
+	addresses := make([]graph.Ref, len(b.accesses))
+	b.accesses[0].source, addresses[0] = b, s.Address(b.Results())
+	for k, ref := range inputs {
+		a, node := &b.accesses[k+1], s.Nodes[ref]
+		if node.Kind != graph.Read {
+			lifted := s.DomainOf(s.Free(ref))
+			node.Aux, node.Args[0] = s.Range(model.Map, ref, lifted).ID, s.Address(lifted)
+		}
+		if addresses[k+1] = node.Args[0]; node.Aux != model.Variables {
+			a.source = s.blockOf(s.Ranges[node.Aux])
+			if a.source.Results() == b.Terms && node.Args[0] == s.Address(b.Terms) {
+				s.oneToOne[a] = true
+			}
+		}
+	}
+	s.precompute(b, streams, addresses)
+}

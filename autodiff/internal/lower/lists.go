@@ -1,0 +1,180 @@
+package lower
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/minimize/minimize/autodiff/internal/graph"
+	"github.com/minimize/minimize/autodiff/internal/model"
+	"github.com/minimize/minimize/parse"
+)
+
+// list is a constant array, or a row of one.
+type list struct {
+	table  int32
+	offset graph.Ref
+	shape  []int
+	checks []int32 // a converter for each subscript
+}
+
+func size(shape []int) int {
+	total := 1
+	for _, length := range shape {
+		total *= length
+	}
+	return total
+}
+
+func (l *Lowerer) newList(name string, a Array) *list {
+	if len(a.Shape) == 0 || size(a.Shape) != len(a.Values) || slices.Min(a.Shape) < 0 {
+		l.Fail("the constant %s has %d values, which does not fit its shape %v", name, len(a.Values), a.Shape)
+		a = Array{Shape: []int{0}}
+	}
+	made := &list{table: l.AddConverter(model.Table(a.Values)), offset: l.Number(0), shape: a.Shape}
+	for k, length := range a.Shape {
+		what := "entries"
+		if k < len(a.Shape)-1 {
+			what = "rows"
+		} else if k > 0 {
+			what = "entries in a row"
+		}
+		made.checks = append(made.checks, l.AddConverter(subscriptCheck(1, float64(length), func(v float64) error {
+			return fmt.Errorf("%s has %d %s, counted from 1, but this asks for number %v; keep the subscript in 1..%[2]d", name, length, what, v)
+		})))
+	}
+	return made
+}
+
+// element returns an entry of a list, or a row if there are subscripts to spare.
+func (l *Lowerer) element(whole *list, subscripts []graph.Ref) binding {
+	used := len(subscripts)
+	if used > len(whole.shape) {
+		return binding{number: l.Fail("this list takes %d subscripts, not %d", len(whole.shape), used)}
+	}
+	row := &list{table: whole.table, offset: whole.offset, shape: whole.shape[used:], checks: whole.checks[used:]}
+	for k, subscript := range subscripts {
+		place := l.Apply(graph.Sub, l.Convert(whole.checks[k], subscript), l.Number(1))
+		row.offset = l.Apply(graph.Add, row.offset, l.Apply(graph.Mul, place, l.Number(float64(size(whole.shape[k+1:])))))
+	}
+	if len(row.shape) > 0 {
+		return binding{list: row}
+	}
+	return binding{number: l.Convert(row.table, row.offset)}
+}
+
+// part is some entries of an array being built: a value and its place, at each instance of a domain.
+type part struct {
+	value, place graph.Ref
+	domain       *model.Domain
+}
+
+// ConstantFormula works out a formula that depends on no variable.
+func (l *Lowerer) ConstantFormula(f *parse.Formula) (Array, error) {
+	l.Site = model.Site{Formula: f, Node: f.Root}
+	a := l.Constant(f.Root)
+	return a, l.Err
+}
+
+// Constant works out a number or a list.
+func (l *Lowerer) Constant(n *parse.Node) Array {
+	if a, ok := literalArray(n); ok {
+		return a
+	}
+	shape, parts := l.parts(n, l.Root)
+	uses := make([]model.Use, len(parts))
+	for k, p := range parts {
+		if uses[k] = (model.Use{Node: p.value, Domain: p.domain}); l.Varying(p.value) || !l.Within(p.value, p.domain) {
+			l.failAt(n, "a list may depend neither on a variable nor on an outer index; write its entries where they are used")
+		}
+	}
+	if l.Validate(uses) != nil {
+		return Array{Shape: []int{0}}
+	}
+	values := make([]float64, size(shape))
+	for _, p := range parts {
+		l.Tabulate(p.domain, []graph.Ref{p.value, p.place}, func(_ int, columns [][]float64) {
+			for lane, place := range columns[1] {
+				values[int(place)] = columns[0][lane]
+			}
+		})
+	}
+	return Array{Shape: shape, Values: values}
+}
+
+// literalArray reads a list that holds only numbers, without a node for each.
+func literalArray(n *parse.Node) (a Array, ok bool) {
+	for first := n; first.Kind == parse.List; first = first.Args[0] {
+		if a.Shape = append(a.Shape, len(first.Args)); len(first.Args) == 0 {
+			break
+		}
+	}
+	var read func(n *parse.Node, shape []int) bool
+	read = func(n *parse.Node, shape []int) bool {
+		switch {
+		case len(shape) > 0:
+			return n.Kind == parse.List && len(n.Args) == shape[0] &&
+				!slices.ContainsFunc(n.Args, func(arg *parse.Node) bool { return !read(arg, shape[1:]) })
+		case n.Kind == parse.Number:
+			a.Values = append(a.Values, n.Value)
+		case n.Kind == parse.Call && n.Name == "neg" && n.Args[0].Kind == parse.Number:
+			a.Values = append(a.Values, -n.Args[0].Value)
+		default:
+			return false
+		}
+		return true
+	}
+	ok = read(n, a.Shape)
+	return a, ok
+}
+
+// parts lowers the entries of an array, within the maps that domain stands for.
+func (l *Lowerer) parts(n *parse.Node, domain *model.Domain) (shape []int, parts []part) {
+	switch {
+	case n.Kind == parse.Let:
+		defer l.bind(n.Bound, l.value(n.Args[0]))()
+		return l.parts(n.Args[1], domain)
+	case n.Kind == parse.List:
+		for k, arg := range n.Args {
+			inner, more := l.parts(arg, domain)
+			if k > 0 && !slices.Equal(inner, shape) {
+				l.failAt(arg, "the rows of a list must all have the same length")
+			}
+			shape, parts = inner, append(parts, l.shifted(more, l.Number(float64(k)), inner)...)
+		}
+		return l.wrapped(n, len(n.Args), shape), parts
+	case n.Kind == parse.Range && n.Name == "map":
+		index, leave := l.enter(n, false)
+		defer leave()
+		count, known := l.Literal(l.Count(index))
+		if !known && l.Validate([]model.Use{{Node: l.Count(index), Domain: domain}}) == nil {
+			l.failAt(n, "the rows of a list must all have the same length, so this range may not use an index")
+		}
+		if l.wrapped(n, int(min(count, model.MaxTerms)), []int{domain.Size}); l.Err != nil {
+			return nil, nil
+		}
+		shape, parts = l.parts(n.Args[2], l.Extend(domain, index))
+		return l.wrapped(n, int(count), shape), l.shifted(parts, l.Address(l.Extend(l.Root, index)), shape)
+	}
+	b, place := l.value(n), l.Number(0)
+	if b.list == nil {
+		return nil, []part{{b.number, place, domain}}
+	}
+	index := l.Index(place, l.Number(float64(size(b.list.shape)-1)), l.enclosing)
+	return b.list.shape, []part{{l.Convert(b.list.table, l.Apply(graph.Add, b.list.offset, index)), index, l.Extend(domain, index)}}
+}
+
+func (l *Lowerer) shifted(parts []part, row graph.Ref, shape []int) []part {
+	for k := range parts {
+		parts[k].place = l.Apply(graph.Add, parts[k].place, l.Apply(graph.Mul, row, l.Number(float64(size(shape)))))
+	}
+	return parts
+}
+
+// wrapped returns the shape of some rows of a given shape.
+func (l *Lowerer) wrapped(n *parse.Node, rows int, shape []int) []int {
+	if rows*size(shape) > model.MaxResults {
+		l.failAt(n, "this list is too large: the limit is %d entries", model.MaxResults)
+		return nil
+	}
+	return append([]int{rows}, shape...)
+}

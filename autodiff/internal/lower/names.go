@@ -1,0 +1,218 @@
+package lower
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/minimize/minimize/autodiff/internal/graph"
+	"github.com/minimize/minimize/autodiff/internal/model"
+	"github.com/minimize/minimize/parse"
+)
+
+var builtIn = map[string]float64{"pi": math.Pi, "e": math.E}
+
+// heldEntry is an entry of an array of variables that a constant holds fixed.
+type heldEntry struct {
+	constant   string
+	subscripts []int
+}
+
+// findArrays notes the names that take subscripts and are not given, for x1 then means x[1].
+func (l *Lowerer) findArrays(formulas []*parse.Formula) {
+	var lets []string
+	for _, f := range formulas {
+		parse.Walk(f.Root, func(n *parse.Node) bool {
+			if n.Kind == parse.Let {
+				lets = append(lets, n.Bound)
+			} else if n.Kind == parse.Index && n.Args[0].Kind == parse.Name {
+				if _, given := l.names.Constants[n.Args[0].Name]; !given {
+					l.arrays[n.Args[0].Name] = true
+				}
+			}
+			return true
+		})
+	}
+	for _, name := range lets {
+		delete(l.arrays, name)
+	}
+	if len(l.arrays) == 0 {
+		return
+	}
+	l.held = map[string][]heldEntry{}
+	for _, constant := range slices.Sorted(maps.Keys(l.names.Constants)) {
+		name, subscripts := SplitEntry(constant, func(name string) bool { return l.arrays[name] })
+		if subscripts != nil && l.names.Constants[constant].Shape == nil {
+			l.held[name] = append(l.held[name], heldEntry{constant, subscripts})
+		}
+	}
+}
+
+// SplitEntry reads "x[3]", "u[1][2]", "u[1,2]" or, if x is an array, "x3". Any
+// other text is returned whole, with no subscripts.
+func SplitEntry(text string, isArray func(name string) bool) (string, []int) {
+	if name, rest, found := strings.Cut(text, "["); found && strings.HasSuffix(rest, "]") {
+		var subscripts []int
+		for part := range strings.SplitSeq(strings.ReplaceAll(rest[:len(rest)-1], "][", ","), ",") {
+			s, err := strconv.Atoi(strings.TrimSpace(part))
+			if err != nil {
+				return text, nil
+			}
+			subscripts = append(subscripts, s)
+		}
+		return name, subscripts
+	}
+	if name := strings.TrimRight(text, "0123456789"); name != text && isArray(name) {
+		if s, err := strconv.Atoi(text[len(name):]); err == nil {
+			return name, []int{s}
+		}
+	}
+	return text, nil
+}
+
+// given returns the meaning of a name that is no variable.
+func (l *Lowerer) given(name string) (binding, bool) {
+	if b, ok := l.scope[name]; ok {
+		return b, true
+	}
+	if constant, ok := l.names.Constants[name]; ok {
+		l.Used[name] = true
+		if len(constant.Shape) == 0 && len(constant.Values) == 1 {
+			return binding{number: l.Number(constant.Values[0])}, true
+		}
+		if l.lists == nil {
+			l.lists = map[string]*list{}
+		}
+		if l.lists[name] == nil {
+			l.lists[name] = l.newList(name, constant)
+		}
+		return binding{list: l.lists[name]}, true
+	}
+	if v, ok := builtIn[name]; ok && !l.arrays[name] && !slices.Contains(l.names.Free, name) {
+		l.BareE = l.BareE || name == "e"
+		return binding{number: l.Number(v)}, true
+	}
+	return binding{}, false
+}
+
+func (l *Lowerer) name(n *parse.Node) binding {
+	if b, ok := l.given(n.Name); ok {
+		return b
+	}
+	name, subscripts := SplitEntry(n.Name, func(name string) bool { return l.arrays[name] })
+	if l.arrays[name] && subscripts == nil {
+		return binding{number: l.Fail("%[1]s has subscripts elsewhere, so it needs one here, as in %[1]s[1]; or give one of the two another name", name)}
+	}
+	refs := make([]graph.Ref, len(subscripts))
+	for k, s := range subscripts {
+		refs[k] = l.Number(float64(s))
+	}
+	return binding{number: l.variable(n, name, refs)}
+}
+
+func (l *Lowerer) index(n *parse.Node) binding {
+	base, subscripts := n.Args[0], make([]graph.Ref, len(n.Args)-1)
+	for k, arg := range n.Args[1:] {
+		subscripts[k] = l.constant(arg, "a subscript")
+	}
+	var whole binding
+	if l.at(base); base.Kind != parse.Name {
+		whole = l.value(base)
+	} else if b, ok := l.given(base.Name); ok {
+		whole = b
+	} else {
+		return binding{number: l.variable(n, base.Name, subscripts)}
+	}
+	if l.at(n); whole.list == nil {
+		return binding{number: l.Fail("%[1]s is a single number, so it takes no subscript; to multiply write %[1]s*(...)", l.text(base))}
+	}
+	return l.element(whole.list, subscripts)
+}
+
+// variable returns the node for a plain variable, or an entry of an array of them.
+func (l *Lowerer) variable(n *parse.Node, name string, subscripts []graph.Ref) graph.Ref {
+	rank := len(subscripts)
+	if l.at(n); rank > model.MaxRank {
+		return l.Fail("%s has %d subscripts, and the limit is %d", name, rank, model.MaxRank)
+	}
+	key, radix := l.Number(0), model.Radix(rank)
+	for k, subscript := range subscripts {
+		digit := l.Convert(l.converter(converterKey{name, true, rank}, func() model.Converter {
+			return subscriptCheck(1-radix/2, radix/2-1, func(v float64) error {
+				return fmt.Errorf("the subscript %v of %s is too large: the limit is %.0f", v, name, radix/2-1)
+			})
+		}), subscript)
+		if k > 0 {
+			digit = l.Apply(graph.Add, l.Apply(graph.Mul, key, l.Number(radix)), digit)
+		}
+		key = digit
+	}
+	entry := l.entry(name, rank, key)
+	for _, held := range l.held[name] {
+		if len(held.subscripts) == rank {
+			l.Used[held.constant] = true
+			here := l.Apply(graph.Same, key, l.Number(model.Key(held.subscripts)))
+			entry = l.Select(l.Apply(graph.Surely, here, graph.None), l.Number(l.names.Constants[held.constant].Values[0]), entry)
+		}
+	}
+	return entry
+}
+
+func (l *Lowerer) entry(name string, rank int, key graph.Ref) graph.Ref {
+	if l.names.Known != nil {
+		return l.knownEntry(name, rank, key)
+	}
+	v := l.Variables[name]
+	if v == nil {
+		v = l.NewVariable(name, rank)
+		l.Variables[name] = v
+	}
+	if v.Rank != rank {
+		return l.Fail("%s has %d subscripts here and %d elsewhere; give it the same number everywhere, or use two names", name, rank, v.Rank)
+	}
+	return l.Entry(v, key)
+}
+
+func (l *Lowerer) knownEntry(name string, rank int, key graph.Ref) graph.Ref {
+	values, err := l.names.Known(name, rank)
+	if err != nil {
+		return l.Fail("%v", err)
+	}
+	return l.Convert(l.converter(converterKey{name, true, -1 - rank}, func() model.Converter {
+		return model.Converter{Apply: values, Visit: func(keys []float64) error {
+			found := make([]float64, len(keys))
+			if values(found, keys); slices.ContainsFunc(found, math.IsNaN) {
+				return fmt.Errorf("this asks for an entry of %s that the problem does not have; check the subscripts", name)
+			}
+			return nil
+		}}
+	}), key)
+}
+
+// subscriptCheck is check for whole numbers from least to most, written out because every term pays for it.
+func subscriptCheck(least, most float64, outside func(float64) error) model.Converter {
+	return model.Converter{
+		Apply: func(dst, args []float64) {
+			for l, v := range args {
+				if dst[l] = v; !(v >= least && v <= most) || v != float64(int64(v)) {
+					dst[l] = math.NaN()
+				}
+			}
+		},
+		Visit: func(args []float64) error {
+			for _, v := range args {
+				if v >= least && v <= most && v == float64(int64(v)) {
+					continue
+				}
+				if v != math.Floor(v) {
+					return fmt.Errorf("a subscript must be a whole number, and this one is %v; use floor or round", v)
+				}
+				return outside(v)
+			}
+			return nil
+		},
+	}
+}

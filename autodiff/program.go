@@ -1,0 +1,175 @@
+// Package autodiff compiles formulas to programs that give values and exact
+// derivatives, by forward-mode dual numbers. Dual shows the idea in a few lines.
+package autodiff
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/minimize/minimize/autodiff/internal/block"
+	"github.com/minimize/minimize/autodiff/internal/lower"
+	"github.com/minimize/minimize/autodiff/internal/model"
+	"github.com/minimize/minimize/parse"
+)
+
+// Array is a number, a list, or a list of lists to any depth. Values is in
+// row-major order, and a number has no Shape.
+type Array struct {
+	Shape  []int
+	Values []float64
+}
+
+// Source is a problem to compile. Its formulas share their variables.
+type Source struct {
+	Objective   *parse.Formula
+	Constraints []*parse.Formula
+	// Constants gives names their values, which the program goes on reading. A key
+	// such as "x[1]" or "x1" holds that entry of an array of variables fixed.
+	Constants map[string]Array
+	// Variables lists built-in constants, such as "e", that are variables here.
+	Variables []string
+}
+
+// Program is a compiled problem. Goroutines may share it, each with evaluators of its own.
+type Program struct {
+	source    Source
+	variables []*model.Variable
+	byName    map[string]*model.Variable
+	dim       int
+	used      map[string]bool
+	warnings  []string
+	saturates bool
+
+	objective, constraints *block.Plan
+	relations              relations
+
+	// mutex guards the model, which later requests add nodes to, and what is built on request.
+	mutex     sync.Mutex
+	model     *model.Model
+	root      model.Use
+	residuals lazy[block.Plan]
+	softened  lazy[Program]
+}
+
+type lazy[T any] struct {
+	value *T
+	ready bool
+}
+
+// Compile resolves the names of a problem and works out all that does not depend
+// on a variable. A mistake in a formula is a *parse.Error.
+func Compile(ctx context.Context, source Source) (*Program, error) {
+	return compile(ctx, source, false)
+}
+
+func compile(ctx context.Context, source Source, soften bool) (*Program, error) {
+	formulas := append([]*parse.Formula{source.Objective}, source.Constraints...)
+	if slices.ContainsFunc(formulas, empty) {
+		return nil, errNoFormula
+	}
+	l := lower.New(ctx, lower.Names{Constants: lowered(source.Constants), Free: source.Variables}, formulas...)
+	l.Soften = soften
+	p := &Program{source: source, model: l.Model, used: l.Used}
+	p.root = model.Use{Node: l.Formula(source.Objective), Domain: l.Root}
+	p.saturates = l.Softened > 0
+	uses := []model.Use{p.root}
+	var families []lower.Family
+	for _, constraint := range source.Constraints {
+		families = append(families, l.Relations(constraint)...)
+	}
+	for _, family := range families {
+		uses = append(uses, family.Use)
+	}
+	if err := l.Validate(uses); err != nil {
+		return nil, err
+	}
+	p.placeVariables(l.Variables)
+	if _, given := source.Constants["d"]; l.BareE && (given || p.byName["d"] != nil) {
+		p.warnings = append(p.warnings, "e is taken as Euler's number, 2.718...; to make it a variable, name it in the start, as in -x0 e=1")
+	}
+	general := p.relations.gather(l.Model, families, p.dim)
+	var err error
+	if p.objective, err = block.NewPlan(l.Model, p.dim, uses[:1], true); err == nil && len(general) > 0 {
+		p.constraints, err = block.NewPlan(l.Model, p.dim, general, false)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+var errNoFormula = errors.New("a formula is missing")
+
+func empty(f *parse.Formula) bool { return f == nil || f.Root == nil }
+
+func lowered(constants map[string]Array) map[string]lower.Array {
+	converted := make(map[string]lower.Array, len(constants))
+	for name, a := range constants {
+		converted[name] = lower.Array(a)
+	}
+	return converted
+}
+
+// Warnings returns what is allowed but may not be what the user meant.
+func (p *Program) Warnings() []string { return slices.Clone(p.warnings) }
+
+// Uses reports whether the objective or a constraint reads one of Source.Constants.
+func (p *Program) Uses(constant string) bool { return p.used[constant] }
+
+// Kinks reports whether the objective has an operation with a kink or a jump, such as abs or max.
+func (p *Program) Kinks() bool { return p.objective.Kinks() }
+
+// Fault returns a *parse.Error at the innermost part of the objective or of a
+// constraint that is not finite at x, or nil if they all are.
+func (p *Program) Fault(ctx context.Context, x []float64) error {
+	if len(x) != p.dim {
+		return p.wrongLength(x)
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	err := p.objective.NewMachine(ctx).Fault(p.model, x)
+	if err == nil && p.constraints != nil {
+		err = p.constraints.NewMachine(ctx).Fault(p.model, x)
+	}
+	return err
+}
+
+func (p *Program) wrongLength(x []float64) error {
+	return fmt.Errorf("the point has %d entries, and the problem has %d variables", len(x), p.dim)
+}
+
+// Softened returns the program with the arguments of exp, tanh and erf bent so
+// that they grow only slowly once they are very large. It has the same
+// variables, and a slope wherever this one has lost its own to underflow. It is
+// nil if the objective has no such function.
+func (p *Program) Softened(ctx context.Context) *Program {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if !p.softened.ready && p.saturates {
+		soft, err := compile(ctx, p.source, true)
+		p.softened = lazy[Program]{soft, err == nil}
+	}
+	return p.softened.value
+}
+
+// Residuals returns functions whose squares add up to the objective, apart from
+// a constant, or nil if the objective is not written as such a sum.
+func (p *Program) Residuals(ctx context.Context) *System {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if m := p.model; !p.residuals.ready {
+		m.Context, m.Err = ctx, nil
+		if squares := m.Squares(p.root.Node); len(squares) > 0 {
+			p.residuals.value, _ = block.NewPlan(m, p.dim, squares, false) // too large is as good as none
+		}
+		p.residuals.ready = ctx.Err() == nil
+	}
+	return newSystem(ctx, p.residuals.value)
+}
+
+// Constraints returns the relations that are not simple bounds, or nil if there
+// are none. Each is a function that must be 0, or at least 0.
+func (p *Program) Constraints(ctx context.Context) *System { return newSystem(ctx, p.constraints) }

@@ -79,7 +79,7 @@ func TestAwkwardPoints(t *testing.T) {
 		{"sqrt(x)^2", 0, 0, 0, nan, true},
 		{"1/(1+exp(1000*x))", 1, 0, 0, 0, true},
 		{"x < 1 ? (x+2)^2 : sqrt(x-5)", 0, 4, 4, 2, false},
-		{"sum(i in 1..2, i > 1 ? x^2 : (x > 5 ? sqrt(x-5) : 0))", 1, 1, 2, 2, true},
+		{"sum(i in 1..2, i > 1 ? x^2 : (x > 5 ? sqrt(x-5) : 0))", 1, 1, 2, 2, false},
 		{"x > 0 and log(x) > 1 ? 0 : x", -1, -1, 1, 0, false},
 		{"log(x) > 1 ? 0 : 1", -1, nan, nan, nan, false},
 		{"0*sqrt(x)", -1, nan, nan, nan, false},

@@ -75,15 +75,15 @@ func TestConstants(t *testing.T) {
 		return autodiff.Array{Shape: shape, Values: values}
 	}
 	for text, want := range map[string]autodiff.Array{
-		"7/2 + 2^3^2 - -3 % 5":                               number(513.5),
-		"sum(i in 1..0, i) + prod(i in 5..1, i)":             number(1),
-		"prod(i in 1..5, i) + max(y) + min(i in 1..n, -i)":   number(118),
-		"mean(A[1]) + sum([1, 2]) + [4, 5][2]":               number(10.5),
-		"sum(i in 1..n, sum(j in i..n, y[j]))":               number(5.5),
-		"[[1, -2], [3, 4]]":                                  list([]float64{1, -2, 3, 4}, 2, 2),
-		"[n/2, y[3]]":                                        list([]float64{2, 2}, 2),
-		"map(i in 2..3, [i, 10*i])":                          list([]float64{2, 20, 3, 30}, 2, 2),
-		"let c = 2; map(i in 0..1, map(j in 1..3, c*i + j))": list([]float64{1, 2, 3, 3, 4, 5}, 2, 3),
+		"7/2 + 2^3^2 - -3 % 5":                                number(513.5),
+		"sum(i in 1..0, i) + prod(i in 5..1, i)":              number(1),
+		"prod(i in 1..5, i) + max(y) + min(i in 1..n, -i)":    number(118),
+		"let row = A[1]; mean(row) + sum([1, 2]) + [4, 5][2]": number(10.5),
+		"sum(i in 1..n, sum(j in i..n, y[j]))":                number(5.5),
+		"[[1, -2], [3, 4]]":                                   list([]float64{1, -2, 3, 4}, 2, 2),
+		"[n/2, y[3]]":                                         list([]float64{2, 2}, 2),
+		"map(i in 2..3, [i, 10*i])":                           list([]float64{2, 20, 3, 30}, 2, 2),
+		"let c = 2; map(i in 0..1, map(j in 1..3, c*i + j))":  list([]float64{1, 2, 3, 3, 4, 5}, 2, 3),
 		"[A[2], k]": list([]float64{-1, 0.5, 0, 2, 3, 1, 1, 4}, 2, 4),
 	} {
 		got, err := autodiff.Constant(t.Context(), source(t, text).Objective, constants)

@@ -40,6 +40,9 @@ func (s *faultSearch) inRange(r *model.Range, k int) error {
 	if r.Reduction != model.Map {
 		first, end = r.Terms.Start(k), r.Terms.Start(k+1)
 	}
+	if r.Reduction == model.ArgMax && len(s.where) > 0 { // reached from the first term of its own max
+		s.where = s.where[:len(s.where)-1]
+	}
 	order := s.Order([]graph.Ref{r.Body}, nil)
 	values := make([]float64, len(order))
 	for instance := first; instance < end && s.machine.ctx.Err() == nil; instance++ {

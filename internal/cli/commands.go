@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"context"
+	"slices"
+)
+
+// command is one row of the table of commands.
+type command struct {
+	name     string // empty for the main job
+	usage    string // what follows the name
+	summary  string
+	examples []string
+	flags    []*flag
+	// arguments is how many words that are not flags it takes, at most.
+	arguments int
+	// choices or files says how to complete those words.
+	choices func() []string
+	files   bool
+	run     func(context.Context, *invocation) (exitCode int, err error)
+}
+
+// commands returns every command, with the main job first.
+func commands() []*command {
+	list := []*command{{
+		usage: "-f FORMULA [-x0 START] [flags]", summary: "find a minimum",
+		examples: []string{
+			`minimize -f "(x1^2-x2)^2+(x1-1)^2" -x0 -1.2,1`,
+			`minimize -f "x*y" --maximize --st "2*x + y <= 8" --st "x >= 0" --st "y >= 0"`,
+			`minimize -f "sum(i in 1..n, (x[i] - i)^2)" -p n=1000 --json`,
+		},
+		flags:     slices.Concat(problemFlags, []*flag{methodFlag}, searchFlags, []*flag{jsonFlag, quietFlag, versionFlag}),
+		arguments: 1, run: runMinimize,
+	}, {
+		name: "eval", usage: "-f FORMULA -x0 POINT", summary: "value, gradient and Hessian at a point",
+		examples:  []string{`minimize eval -f "x^2*sin(y)" -x0 x=2,y=pi/4`},
+		flags:     slices.Concat(problemFlags, []*flag{timeoutFlag, jsonFlag}),
+		arguments: 1, run: runEval,
+	}, {
+		name: "batch", usage: "[FILE]", summary: "JSON Lines in, JSON Lines out",
+		examples:  []string{`echo '{"name": "a", "f": "(x-c)^2", "params": {"c": 3}}' | minimize batch`},
+		flags:     slices.Concat([]*flag{methodFlag}, searchFlags, []*flag{jsonFlag}),
+		arguments: 1, files: true, run: runBatch,
+	}, {
+		name: "methods", usage: "[NAME]", summary: "the methods, their options and sources",
+		arguments: 1, choices: methodNames, run: runMethods,
+	}, {
+		name: "examples", usage: "[NAME]", summary: "the built-in problems",
+		arguments: 1, choices: exampleNames, run: runExamples,
+	}, {
+		name: "completion", usage: "bash|zsh|fish", summary: "print a shell's completion script",
+		arguments: 1, choices: shellNames, run: runCompletion,
+	}, {
+		name: "help", usage: "[COMMAND]", summary: "a command's flags",
+		arguments: 1, choices: commandNames, run: runHelp,
+	}}
+	for _, c := range list {
+		c.flags = append(c.flags, helpFlag)
+	}
+	return list
+}
+
+func findCommand(name string) *command {
+	for _, c := range commands() {
+		if c.name == name {
+			return c
+		}
+	}
+	return nil
+}
+
+func commandNames() []string {
+	var names []string
+	for _, c := range commands()[1:] {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+// title is the command as it is typed.
+func (c *command) title() string {
+	if c.name == "" {
+		return "minimize"
+	}
+	return "minimize " + c.name
+}

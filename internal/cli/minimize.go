@@ -1,0 +1,136 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+
+	"github.com/minimize/minimize/internal/words"
+	"github.com/minimize/minimize/methods"
+	"github.com/minimize/minimize/methods/opt"
+	"github.com/minimize/minimize/output"
+	"github.com/minimize/minimize/solve"
+)
+
+func runMinimize(ctx context.Context, in *invocation) (int, error) {
+	if in.json && in.quiet {
+		return exitError, errors.New("--json and -q each choose the output; keep one")
+	}
+	ctx, cancel := in.withTimeout(ctx)
+	defer cancel()
+	model, err := in.compile(ctx)
+	if err != nil {
+		return exitError, err
+	}
+	settings, err := in.oneMethod()
+	if err != nil {
+		return exitError, err
+	}
+	result, err := in.solve(ctx, model, settings)
+	if err != nil {
+		return exitError, err
+	}
+	return statusCode(ctx, result.Status), in.print(result)
+}
+
+func runEval(ctx context.Context, in *invocation) (int, error) {
+	ctx, cancel := in.withTimeout(ctx)
+	defer cancel()
+	model, err := in.compile(ctx)
+	if err != nil {
+		return exitError, err
+	}
+	if in.start == nil && model.Program().Dim() > 0 {
+		return exitError, fmt.Errorf("eval needs a point; give it with -x0, as in -x0 %s", shellQuote(model.Program().Name(0)+"=1"))
+	}
+	evaluation, err := model.Eval(ctx, nil)
+	if err != nil {
+		return exitError, err
+	}
+	in.warn(evaluation.Warnings)
+	if in.json {
+		return exitSuccess, output.EvaluationJSON(in.stdout, evaluation)
+	}
+	return exitSuccess, output.EvaluationText(in.stdout, evaluation)
+}
+
+// compile reads the problem that the command line states, files included.
+func (in *invocation) compile(ctx context.Context) (*solve.Model, error) {
+	if err := cmp.Or(in.takeFormula(), in.settle()); err != nil {
+		return nil, err
+	}
+	return promptly(ctx, func() (*solve.Model, error) {
+		problem := in.problem()
+		if err := in.loadFiles(&problem); err != nil {
+			return nil, err
+		}
+		return solve.Compile(ctx, problem)
+	})
+}
+
+// settle fills in what an example supplies, and checks what needs no formula.
+func (o *options) settle() error {
+	if err := o.applyExample(); err != nil {
+		return err
+	}
+	if o.formula == nil {
+		return errors.New(`there is no formula; give one with -f, as in minimize -f "(x-2)^2", or see minimize --help`)
+	}
+	return o.checkMethods()
+}
+
+func (o *options) checkMethods() error {
+	for _, spec := range o.methods {
+		if _, err := methods.Describe(spec); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// problem returns the problem as it was typed, with any @FILE not yet read.
+func (o *options) problem() solve.Problem {
+	problem := solve.Problem{Formula: *o.formula, SubjectTo: o.subjectTo, Params: maps.Clone(o.params), Show: o.show}
+	if o.start != nil {
+		problem.Start = *o.start
+	}
+	return problem
+}
+
+// oneMethod returns the settings for a command that runs a single method.
+func (o *options) oneMethod() (opt.Settings, error) {
+	settings := o.settings
+	if len(o.methods) > 1 {
+		return settings, errors.New("-m is given more than once; keep one, or set methods side by side with `minimize compare`")
+	}
+	if len(o.methods) == 1 {
+		settings.Method = o.methods[0]
+	}
+	return settings, nil
+}
+
+// solve runs one method, with a progress line if there is a terminal to show it.
+func (in *invocation) solve(ctx context.Context, model *solve.Model, settings opt.Settings) (result *solve.Result, err error) {
+	defer catchPanic(&err)
+	if settings.Observe == nil && !in.quiet && isTerminal(in.stderr) {
+		line := startProgress(in.stderr, progressDelay)
+		defer line.stop()
+		settings.Observe = line.observe
+	}
+	return model.Solve(ctx, nil, settings)
+}
+
+func (in *invocation) print(result *solve.Result) error {
+	in.warn(result.Warnings)
+	switch {
+	case in.json:
+		return output.JSON(in.stdout, result)
+	case !in.quiet:
+		return output.Text(in.stdout, result, styleOf(in.stdout.Writer))
+	case !result.Status.Success():
+		fmt.Fprintf(in.stderr, "%s: %s\n", result.Status, words.Printable(result.Message))
+	}
+	return output.Point(in.stdout, result.X)
+}

@@ -1,0 +1,55 @@
+package jsonw
+
+import (
+	"runtime"
+	"sync"
+)
+
+// Numbers is a list of numbers as text, formatted once to be written many times.
+type Numbers struct {
+	blocks [][]byte // each number is followed by a comma
+	ends   []int32  // where each number's comma ends, in its block
+}
+
+const (
+	blockLength   = 1 << 14
+	typicalLength = 20
+)
+
+// Format formats values, on all cores if there are many.
+func Format(values []float64) Numbers {
+	n := Numbers{blocks: make([][]byte, (len(values)+blockLength-1)/blockLength), ends: make([]int32, len(values))}
+	workers := min(len(n.blocks), runtime.GOMAXPROCS(0))
+	work := func(worker int) {
+		for b := worker; b < len(n.blocks); b += workers {
+			from, to := b*blockLength, min((b+1)*blockLength, len(values))
+			text := make([]byte, 0, typicalLength*(to-from))
+			for i := from; i < to; i++ {
+				text = append(AppendFloat(text, values[i]), ',')
+				n.ends[i] = int32(len(text))
+			}
+			n.blocks[b] = text
+		}
+	}
+	var others sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		others.Go(func() { work(worker) })
+	}
+	work(0)
+	others.Wait()
+	return n
+}
+
+// Write writes the numbers from index from up to index to, without brackets.
+func (n Numbers) Write(w *Writer, from, to int) {
+	for from < to {
+		b := from / blockLength
+		stop := min(to, (b+1)*blockLength)
+		var begin int32
+		if from%blockLength > 0 {
+			begin = n.ends[from-1]
+		}
+		w.Raw(n.blocks[b][begin : n.ends[stop-1]-1])
+		from = stop
+	}
+}

@@ -1,0 +1,200 @@
+package output
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/words"
+	"github.com/minimize/minimize/methods/opt"
+	"github.com/minimize/minimize/parse"
+	"github.com/minimize/minimize/solve"
+)
+
+// mostRows is the longest list that text shows whole.
+const mostRows = 30
+
+// Text writes a result for people: the verdict, f, the variables, and the
+// effort. Long lists are abridged, and the warnings are left to the caller.
+func Text(w io.Writer, r *solve.Result, style Style) error {
+	var p page
+	p.paragraph(style.verdict(r.Verdict))
+	p.table(" = ", append([][]string{{"f", number(r.F)}}, variableRows(r.Model.Program(), r.X)...))
+	p.table(" = ", shownRows(r.Shown))
+	p.table("  ", constraintRows(r.Constraints))
+	p.table("  ", minimaRows(r.Minima))
+	p.paragraph(effort(r))
+	return p.writeTo(w)
+}
+
+// EvaluationText writes f, the gradient and the Hessian for people.
+func EvaluationText(w io.Writer, e *solve.Evaluation) error {
+	var p page
+	p.paragraph("f = " + number(e.F))
+	p.table("  ", gradientRows(e))
+	p.table("  ", hessianRows(e))
+	p.table(" = ", shownRows(e.Shown))
+	p.table("  ", constraintRows(e.Constraints))
+	return p.writeTo(w)
+}
+
+// ErrorText writes an error for people, with a caret under a mistake in a formula.
+func ErrorText(w io.Writer, err error, style Style) error {
+	text := style.verdict(errorVerdict(err))
+	if mistake, ok := errors.AsType[*parse.Error](err); ok && strings.TrimSpace(mistake.Text) != "" {
+		if strings.ContainsAny(strings.TrimRight(mistake.Text, "\r\n"), "\r\n") {
+			text += fmt.Sprintf(" (line %d)", mistake.Line)
+		}
+		text += "\n  " + strings.ReplaceAll(mistake.Excerpt(), "\n", "\n  ")
+	}
+	_, err = fmt.Fprintln(w, text)
+	return err
+}
+
+func (s Style) verdict(v opt.Verdict) string {
+	color := yellow
+	if v.Status.Success() {
+		color = green
+	} else if v.Status == statusError {
+		color = red
+	}
+	return s.paint(color, string(v.Status)) + ": " + words.Printable(v.Message)
+}
+
+// variableRows abridges long arrays before it abridges the plain names beside them.
+func variableRows(program *autodiff.Program, x []float64) [][]string {
+	var rows [][]string
+	variables := program.Variables()
+	for k := range abridged(len(variables), mostRows) {
+		if k == omitted {
+			rows = append(rows, []string{ellipsis})
+			continue
+		}
+		for i := range abridged(variables[k].Count, mostRows) {
+			if at := variables[k].Offset + i; i == omitted {
+				rows = append(rows, []string{ellipsis})
+			} else {
+				rows = append(rows, []string{program.Name(at), number(x[at])})
+			}
+		}
+	}
+	return rows
+}
+
+// listing returns header and a row for each of n items, abridged; or nothing if n is 0.
+func listing(header []string, n, most int, row func(i int) []string) [][]string {
+	if n == 0 {
+		return nil
+	}
+	rows := [][]string{header}
+	for i := range abridged(n, most) {
+		if i == omitted {
+			rows = append(rows, []string{ellipsis})
+		} else {
+			rows = append(rows, row(i))
+		}
+	}
+	return rows
+}
+
+func shownRows(shown []solve.Shown) [][]string {
+	var rows [][]string
+	for _, s := range shown {
+		rows = append(rows, []string{words.Brief(s.Name), array(s.Value.Shape, s.Value.Values)})
+	}
+	return rows
+}
+
+func constraintRows(constraints []solve.Constraint) [][]string {
+	if len(constraints) > mostRows {
+		constraints = slices.DeleteFunc(slices.Clone(constraints), func(c solve.Constraint) bool { return state(c) == "" })
+	}
+	header := []string{"constraint", "slack", "multiplier"}
+	if !slices.ContainsFunc(constraints, func(c solve.Constraint) bool { return !math.IsNaN(c.Multiplier) }) {
+		header = header[:2]
+	}
+	return listing(header, len(constraints), mostRows, func(i int) []string {
+		c := constraints[i]
+		row := []string{words.Brief(c.Text), rounded(c.Slack, 6), rounded(c.Multiplier, 6)}
+		return append(row[:len(header)], state(c))
+	})
+}
+
+func state(c solve.Constraint) string {
+	switch {
+	case c.Active:
+		return "active"
+	case c.Equality || !(c.Slack >= 0):
+		return "broken"
+	}
+	return ""
+}
+
+func minimaRows(minima []opt.Minimum) [][]string {
+	const most = 10
+	rows := listing([]string{"minimum", "f", "x"}, min(len(minima), most), most, func(i int) []string {
+		return []string{fmt.Sprint(i + 1), number(minima[i].F), array([]int{len(minima[i].X)}, minima[i].X)}
+	})
+	if len(minima) > most {
+		rows = append(rows, []string{ellipsis, fmt.Sprintf("%d more", len(minima)-most)})
+	}
+	return rows
+}
+
+func effort(r *solve.Result) string {
+	e := r.Evaluations
+	counts := []string{words.Count(r.Iterations, "iteration")}
+	for _, c := range []struct {
+		n    int
+		noun string
+	}{{e.F, "value"}, {e.Gradient, "gradient"}, {e.Hessian, "Hessian"}, {e.HessianVector, "Hessian product"}, {e.Partial, "partial"}} {
+		if c.n > 0 {
+			counts = append(counts, words.Count(c.n, c.noun))
+		}
+	}
+	stages := r.Stages
+	if len(stages) == 0 {
+		stages = []string{r.Method}
+	}
+	return words.List(stages) + ": " + strings.Join(counts, ", ") + " in " + duration(r.Elapsed)
+}
+
+func duration(d time.Duration) string {
+	if d < time.Second {
+		return fmt.Sprintf("%.1f ms", d.Seconds()*1000)
+	}
+	return fmt.Sprintf("%.1f s", d.Seconds())
+}
+
+func gradientRows(e *solve.Evaluation) [][]string {
+	return listing([]string{"variable", "value", "gradient"}, len(e.X), mostRows, func(i int) []string {
+		return []string{e.Model.Program().Name(i), number(e.X[i]), number(e.Gradient[i])}
+	})
+}
+
+func hessianRows(e *solve.Evaluation) [][]string {
+	if e.Hessian == nil {
+		return nil
+	}
+	const most = 6
+	name := e.Model.Program().Name
+	row := func(first string, cell func(j int) string) []string {
+		cells := []string{first}
+		for j := range abridged(len(e.X), most) {
+			if j == omitted {
+				cells = append(cells, ellipsis)
+			} else {
+				cells = append(cells, cell(j))
+			}
+		}
+		return cells
+	}
+	return listing(row("Hessian", name), len(e.X), most, func(i int) []string {
+		return row(name(i), func(j int) string { return number(e.Hessian.At(i, j)) })
+	})
+}

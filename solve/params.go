@@ -1,0 +1,154 @@
+package solve
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/suggest"
+	"github.com/minimize/minimize/internal/words"
+	"github.com/minimize/minimize/parse"
+)
+
+// parseConstants keeps numbers as they are, and formulas for resolveParams.
+func (s *statement) parseConstants(problem Problem) error {
+	seen := map[string]bool{}
+	claim := func(key string) (string, error) {
+		name, err := constantName(key)
+		if err == nil && seen[name] {
+			err = fmt.Errorf("the parameter %s is given twice", name)
+		}
+		seen[name] = true
+		return name, err
+	}
+	for _, key := range sortedKeys(problem.Constants) {
+		name, err := claim(key)
+		if err != nil {
+			return err
+		}
+		s.source.Constants[name] = problem.Constants[key]
+	}
+	for _, key := range sortedKeys(problem.Params) {
+		name, err := claim(key)
+		if err != nil {
+			return err
+		}
+		text := strings.TrimSpace(problem.Params[key])
+		if value, ok := plainConstant(text); ok {
+			s.source.Constants[name] = value
+			continue
+		}
+		formula, err := parse.Parse(text)
+		if err != nil {
+			return inParam(name, err)
+		}
+		s.params = append(s.params, definition{name, formula})
+	}
+	s.parameters = sortedKeys(seen)
+	return nil
+}
+
+// plainConstant reads a number or a flat list of them, at any length.
+func plainConstant(text string) (autodiff.Array, bool) {
+	inner, isList := unbracket(text)
+	values, ok := readNumbers(inner)
+	if isList && text[0] == '[' {
+		// "[1 -2]" could be one entry or two, so the parser decides.
+		return autodiff.Array{Shape: []int{len(values)}, Values: values}, ok && len(values) == strings.Count(inner, ",")+1
+	}
+	return autodiff.Array{Values: values}, ok && len(values) == 1
+}
+
+// constantName returns key as formulas spell it: x₁ is x1, and u[1,2] is u[1][2].
+func constantName(key string) (string, error) {
+	bad := fmt.Errorf("%q cannot name a parameter; write a name such as n, or one entry such as x[2], and make a list with map(i in 1..n, ...)", words.Brief(key))
+	f, err := parse.Parse(key)
+	if err != nil {
+		return "", bad
+	}
+	name, subscripts, ok := splitTarget(f.Root)
+	if !ok {
+		return "", bad
+	}
+	for _, s := range subscripts {
+		if s.Kind != parse.Number || s.Value != math.Trunc(s.Value) {
+			return "", bad
+		}
+		name += fmt.Sprintf("[%.0f]", s.Value)
+	}
+	return name, nil
+}
+
+// splitTarget takes apart NAME or NAME[...][...].
+func splitTarget(n *parse.Node) (name string, subscripts []*parse.Node, ok bool) {
+	if n.Kind == parse.Index {
+		n, subscripts = n.Args[0], n.Args[1:]
+	}
+	return n.Name, subscripts, n.Kind == parse.Name
+}
+
+func inParam(name string, err error) error { return fmt.Errorf("in the parameter %s: %w", name, err) }
+
+// resolveParams evaluates each parameter after those that it uses.
+func (s *statement) resolveParams(ctx context.Context) error {
+	waiting := map[string]*parse.Formula{}
+	for _, p := range s.params {
+		waiting[p.name] = p.formula
+	}
+	var resolve func(name string, path []string) error
+	resolve = func(name string, path []string) error {
+		formula := waiting[name]
+		if formula == nil {
+			return nil
+		}
+		if i := slices.Index(path, name); i >= 0 {
+			return fmt.Errorf("the parameter %s is defined by itself: %s uses %s", name, strings.Join(path[i:], " uses "), name)
+		}
+		for _, used := range sortedKeys(freeNames(formula)) {
+			if err := resolve(used, append(path, name)); err != nil {
+				return err
+			}
+		}
+		value, err := autodiff.Constant(ctx, formula, s.source.Constants)
+		if err != nil {
+			return inParam(name, err)
+		}
+		if slices.ContainsFunc(value.Values, math.IsNaN) {
+			return fmt.Errorf("the parameter %s is not a number: %s gives NaN", name, words.Brief(formula.Text))
+		}
+		s.source.Constants[name] = value
+		delete(waiting, name)
+		return nil
+	}
+	for _, p := range s.params {
+		if err := resolve(p.name, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// warnOfUnused catches a misspelt parameter, whose right spelling would otherwise vary unnoticed.
+func (s *statement) warnOfUnused(program *autodiff.Program) {
+	side := freeNames(s.sideFormulas()...)
+	for _, name := range s.parameters {
+		if !program.Uses(name) && !side[name] {
+			s.warn("the parameter %s is not used%s", name, suggest.Hint(name, variableNames(program)))
+		}
+	}
+}
+
+func (s *statement) warn(format string, args ...any) {
+	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+}
+
+func variableNames(program *autodiff.Program) []string {
+	var names []string
+	for _, v := range program.Variables() {
+		names = append(names, v.Name)
+	}
+	return names
+}

@@ -1,0 +1,92 @@
+// Package solve finds the minimum of a formula, stated as it is on the command
+// line. [Minimize] does the whole job; [Compile] returns a [Model] that can be
+// solved many times, from any number of goroutines.
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/bridge"
+	"github.com/minimize/minimize/methods"
+	"github.com/minimize/minimize/methods/opt"
+)
+
+// Problem is a problem as a user states it. Only Formula is required.
+type Problem struct {
+	Formula string
+	// SubjectTo holds constraints, such as "x + y <= 1".
+	SubjectTo []string
+	// Params gives constants as formulas, which may use each other. A key that
+	// names a variable, such as "x1" or "u[1][2]", holds it fixed.
+	Params map[string]string
+	// Constants gives constants as numbers.
+	Constants map[string]autodiff.Array
+	// Data, if set, makes each of its columns a list, and "rows" their length.
+	Data Table
+	// Start is a start as text: "-1.2,1", "a=1,b=2", "x[i]=i/n", or an earlier
+	// result in JSON. Variables that it leaves out get a default.
+	Start string
+	// X0 is a start as numbers, in place of Start.
+	X0 []float64
+	// Show holds formulas to evaluate at the answer, each as NAME=FORMULA.
+	Show []string
+}
+
+// Minimize compiles problem and solves it. An error means bad input, or that
+// ctx ended before there was a point to report; any other end is a Result. A
+// mistake in a formula is, or wraps, a *parse.Error.
+func Minimize(ctx context.Context, problem Problem, settings opt.Settings) (*Result, error) {
+	model, err := Compile(ctx, problem)
+	if err != nil {
+		return nil, err
+	}
+	return model.Solve(ctx, nil, settings)
+}
+
+// Solve seeks a minimum from start, or from the model's own start if that is nil.
+func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Settings) (*Result, error) {
+	began := time.Now()
+	if m.program.Dim() == 0 {
+		return nil, errors.New("the formula has no variable, so there is nothing to minimise; `minimize eval` gives its value")
+	}
+	method, err := methods.Describe(settings.Method)
+	if err != nil {
+		return nil, err
+	}
+	if start, err = m.pointOrStart(start); err != nil {
+		return nil, err
+	}
+	found, err := methods.Minimize(ctx, m.Functions(ctx), slices.Clone(start), settings)
+	if errors.Is(err, methods.ErrStartNotFinite) {
+		return nil, m.blame(ctx, m.intoBounds(start), err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	result := m.report(ctx, found)
+	result.Method, result.Elapsed = method.Name, time.Since(began)
+	return result, nil
+}
+
+// Functions returns the model as plain functions, for one goroutine. Once ctx
+// ends they give NaN.
+func (m *Model) Functions(ctx context.Context) opt.Problem {
+	return *bridge.Problem(ctx, m.program)
+}
+
+// blame adds to cause the part of the formula that is not finite at x.
+func (m *Model) blame(ctx context.Context, x []float64, cause error) error {
+	fault := m.program.Fault(ctx, x)
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case fault == nil:
+		return cause
+	}
+	return fmt.Errorf("%w: %w", cause, fault)
+}

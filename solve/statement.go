@@ -1,0 +1,125 @@
+package solve
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/words"
+	"github.com/minimize/minimize/parse"
+)
+
+// statement is a Problem with all its texts parsed.
+type statement struct {
+	source     autodiff.Source
+	parameters []string     // the names of all the user's constants
+	params     []definition // those that are formulas
+	shows      []definition
+	start      startSpec
+	rows       int // of the data
+	warnings   []string
+}
+
+type definition struct {
+	name    string
+	formula *parse.Formula
+}
+
+func parseProblem(problem Problem) (*statement, error) {
+	objective, err := parse.Parse(problem.Formula)
+	if err != nil {
+		return nil, err
+	}
+	s := &statement{source: autodiff.Source{Objective: objective, Constants: map[string]autodiff.Array{}}}
+	for _, text := range problem.SubjectTo {
+		relation, err := parse.ParseRelation(text)
+		if err != nil {
+			return nil, fmt.Errorf("in a constraint: %w", err)
+		}
+		s.source.Constraints = append(s.source.Constraints, relation)
+	}
+	if err := s.parseConstants(problem); err != nil {
+		return nil, err
+	}
+	if err := s.parseShows(problem.Show); err != nil {
+		return nil, err
+	}
+	switch {
+	case problem.X0 == nil:
+		if s.start, err = parseStart(problem.Start); err != nil {
+			return nil, fmt.Errorf("in the start: %w", err)
+		}
+	case problem.Start != "":
+		return nil, errors.New("give the start as Start or as X0, not both")
+	default:
+		s.start.numbers = slices.Clone(problem.X0)
+	}
+	if s.start.sets("e") {
+		s.source.Variables = []string{"e"}
+	}
+	return s, nil
+}
+
+func (s *statement) parseShows(texts []string) error {
+	for _, text := range texts {
+		name, body, named := cutAssignment(text)
+		if !named {
+			name, body = text, text
+		}
+		name = strings.TrimSpace(name)
+		if slices.ContainsFunc(s.shows, func(d definition) bool { return d.name == name }) {
+			return fmt.Errorf("two formulas to show are called %s; rename one", words.Brief(name))
+		}
+		formula, err := parse.Parse(body)
+		if err != nil {
+			return inShow(name, err)
+		}
+		s.shows = append(s.shows, definition{name, formula})
+	}
+	return nil
+}
+
+func inShow(name string, err error) error {
+	return fmt.Errorf("in --show %s: %w", words.Brief(name), err)
+}
+
+// sideFormulas returns the formulas that are not part of the program.
+func (s *statement) sideFormulas() []*parse.Formula {
+	formulas := slices.Clone(s.start.values)
+	for _, a := range s.start.assignments {
+		formulas = append(formulas, a.target, a.value)
+	}
+	for _, d := range slices.Concat(s.params, s.shows) {
+		formulas = append(formulas, d.formula)
+	}
+	return formulas
+}
+
+// freeNames returns the names in formulas that no range or let binds.
+func freeNames(formulas ...*parse.Formula) map[string]bool {
+	free, bound := map[string]bool{}, map[string]int{}
+	var visit func(*parse.Node)
+	visit = func(n *parse.Node) {
+		if n.Kind == parse.Name && bound[n.Name] == 0 {
+			free[n.Name] = true
+		}
+		for i, arg := range n.Args {
+			if isBody := n.Bound != "" && i == len(n.Args)-1; isBody {
+				bound[n.Bound]++
+				visit(arg)
+				bound[n.Bound]--
+			} else {
+				visit(arg)
+			}
+		}
+	}
+	for _, f := range formulas {
+		visit(f.Root)
+	}
+	return free
+}
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

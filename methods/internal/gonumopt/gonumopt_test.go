@@ -1,7 +1,6 @@
 package gonumopt
 
 import (
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -51,7 +50,9 @@ func TestSeedDecidesTheDraws(t *testing.T) {
 func TestAPanicInGonumEndsOnlyTheSession(t *testing.T) {
 	s := open(&optimize.NelderMead{InitialVertices: [][]float64{{0}}}, 2) // too few vertices
 	defer s.close()
-	if s.iterate(func([]float64) float64 { return math.Pi }) && s.iterate(func([]float64) float64 { return math.Pi }) {
+	level := func([]float64) float64 { return 1 }
+	s.iterate(level) // the first point is evaluated before the simplex is read
+	if s.iterate(level) {
 		t.Error("the session goes on")
 	}
 }

@@ -36,7 +36,7 @@ func (m *ModifiedNewton) Start(obj *driver.Objective, start *driver.Point) drive
 	factors := newLDL(obj.Dim())
 	factored := factors.factor(obj, start.X)
 	settled := func(p *driver.Point) bool {
-		return norm(p.Grad) <= obj.Tolerance(m.GTol) && !(factored && factors.indefinite())
+		return norm(p.Grad) <= obj.Tolerance(m.GTol) && (!factored || !factors.indefinite())
 	}
 	return func(at, next *driver.Point) error {
 		switch {

@@ -8,7 +8,7 @@ func kinked() []Example {
 	}, {
 		Name: "maxquad", Summary: "the largest of five quadratics in ten variables", Source: "Lemaréchal's MAXQUAD",
 		Formula: "max(k in 1..5, sum(i in 1..10, abs(sin(k))*i/10*x[i]^2 - exp(i/k)*sin(i*k)*x[i] + " +
-			"sum(j in i+1..10, let a = exp(i/j)*cos(i*j)*sin(k); 2*a*x[i]*x[j] + abs(a)*(x[i]^2 + x[j]^2))))",
+			"sum(j in 1..10, let a = i == j ? 0 : exp(min(i/j, j/i))*cos(i*j)*sin(k); a*x[i]*x[j] + abs(a)*x[i]^2)))",
 		Start: "1", Method: "ralg", Minimum: -0.84140833459641,
 	}, {
 		Name: "maxq", Summary: "the largest of n squares", Source: luksan,

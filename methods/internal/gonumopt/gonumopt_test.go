@@ -36,6 +36,16 @@ func TestMethodsStopAtTheMinimumAndResume(t *testing.T) {
 	}
 }
 
+func TestCMAESConvergesInTenVariables(t *testing.T) {
+	start := floats.Span(make([]float64, 10), 1, 2)
+	problem := &opt.Problem{Value: func(x []float64) float64 { return floats.Dot(x, x) }}
+	run := driver.Begin(driver.NewObjective(driver.NewLedger(t.Context(), opt.Settings{}, len(start)), problem, start), driver.Default(&CMAES{}), start)
+	defer run.Close()
+	if run.Advance(5000); run.At.F > 1e-12 {
+		t.Errorf("f = %g", run.At.F)
+	}
+}
+
 func TestSeedDecidesTheDraws(t *testing.T) {
 	after := func(seed uint64) []float64 {
 		run := onWood(t, &CMAES{}, seed)

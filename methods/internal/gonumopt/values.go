@@ -78,7 +78,9 @@ type sampler struct {
 
 	session              *session
 	origin, scale, trial []float64
-	originF, sessionF    float64 // sessionF is the lowest value of this session's trials
+	zoom                 float64 // the part of size that this session starts with
+	stopF                float64 // f when the run last stopped
+	sessionF             float64 // the lowest value of this session's trials
 	huddled              int     // trials running that lay within xtol of the one before
 	idle                 int     // iterations since sessionF fell
 }
@@ -86,7 +88,7 @@ type sampler struct {
 func sample(obj *driver.Objective, size, xtol float64, newMethod func() optimize.Method) driver.Step {
 	n := obj.Dim()
 	s := &sampler{
-		obj: obj, size: size, xtol: xtol, newMethod: newMethod,
+		obj: obj, size: size, xtol: xtol, newMethod: newMethod, zoom: 1, stopF: math.Inf(1),
 		origin: make([]float64, n), scale: make([]float64, n), trial: make([]float64, n),
 	}
 	obj.OnClose(s.end)
@@ -101,18 +103,29 @@ func (s *sampler) step(at, next *driver.Point) error {
 	alive := s.session.iterate(func(z []float64) float64 { return s.try(z, next) })
 	s.idle++
 	n := len(at.X)
-	if alive && s.huddled <= 2*(n+1) && s.idle <= 200+50*n {
+	huddled := s.huddled > 2*(n+1)
+	if alive && !huddled && s.idle <= 50+10*n {
 		return nil
 	}
-	// A simplex or cloud may have collapsed too soon, so a run that resumes gets a new one.
-	if s.end(); next.F == s.originF {
+	s.end()
+	switch {
+	case s.farFromOrigin(next.X):
+		s.zoom = 1
+		return nil
+	case !huddled && s.zoom*s.size > s.tolerance():
+		// gonum's CMA-ES does not apply its step size to its draws, so beyond a few
+		// variables its cloud stops shrinking. A smaller one takes over.
+		s.zoom /= 10
+		return nil
+	case next.F == s.stopF:
 		return driver.ErrNoProgress
 	}
-	if s.farFromOrigin(next.X) {
-		return nil
-	}
+	// The simplex or cloud may have collapsed too soon, so a run that resumes gets a full-sized one.
+	s.zoom, s.stopF = 1, next.F
 	return driver.ErrDone
 }
+
+func (s *sampler) tolerance() float64 { return max(s.obj.Tolerance(s.xtol), 4*driver.Epsilon) }
 
 // farFromOrigin reports whether x has outrun the scale that the session began
 // with. gonum's CMA-ES shrinks its cloud on a long way down, so such an end proves little.
@@ -131,9 +144,9 @@ func (s *sampler) begin(at *driver.Point) {
 	}
 	copy(s.origin, at.X)
 	for i, v := range at.X {
-		s.scale[i] = s.size * max(1, math.Abs(v))
+		s.scale[i] = s.zoom * s.size * max(1, math.Abs(v))
 	}
-	s.originF, s.sessionF, s.huddled, s.idle = at.F, math.Inf(1), 0, 0
+	s.sessionF, s.huddled, s.idle = math.Inf(1), 0, 0
 	s.session = open(s.newMethod(), len(at.X))
 }
 
@@ -146,7 +159,7 @@ func (s *sampler) end() {
 
 // try returns f at z, and moves lowest there if it is lower.
 func (s *sampler) try(z []float64, lowest *driver.Point) float64 {
-	tolerance := max(s.obj.Tolerance(s.xtol), 4*driver.Epsilon)
+	tolerance := s.tolerance()
 	s.huddled++
 	for i := range z {
 		x := s.origin[i] + s.scale[i]*z[i]

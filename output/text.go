@@ -24,7 +24,7 @@ const mostRows = 30
 func Text(w io.Writer, r *solve.Result, style Style) error {
 	var p page
 	p.paragraph(style.verdict(r.Verdict))
-	p.table(" = ", append([][]string{{"f", number(r.F)}}, variableRows(r.Model.Program(), r.X)...))
+	p.table(" = ", append([][]string{{objectiveName(r.Model), number(r.F)}}, variableRows(r.Model.Program(), r.X)...))
 	p.table(" = ", shownRows(r.Shown))
 	p.table("  ", constraintRows(r.Constraints))
 	p.table("  ", minimaRows(r.Minima))
@@ -35,7 +35,7 @@ func Text(w io.Writer, r *solve.Result, style Style) error {
 // EvaluationText writes f, the gradient and the Hessian for people.
 func EvaluationText(w io.Writer, e *solve.Evaluation) error {
 	var p page
-	p.paragraph("f = " + number(e.F))
+	p.paragraph(objectiveName(e.Model) + " = " + number(e.F))
 	p.table("  ", gradientRows(e))
 	p.table("  ", hessianRows(e))
 	p.table(" = ", shownRows(e.Shown))
@@ -64,6 +64,14 @@ func (s Style) verdict(v opt.Verdict) string {
 		color = red
 	}
 	return s.paint(color, string(v.Status)) + ": " + words.Printable(v.Message)
+}
+
+// objectiveName is f, unless a variable has that name.
+func objectiveName(model *solve.Model) string {
+	if _, taken := model.Program().Find("f"); taken {
+		return "objective"
+	}
+	return "f"
 }
 
 // variableRows abridges long arrays before it abridges the plain names beside them.

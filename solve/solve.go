@@ -4,10 +4,12 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/minimize/minimize/autodiff"
@@ -24,7 +26,7 @@ type Problem struct {
 	// Params gives constants as formulas, which may use each other. A key that
 	// names a variable, such as "x1" or "u[1][2]", holds it fixed.
 	Params map[string]string
-	// Constants gives constants as numbers.
+	// Constants gives constants as numbers, which must not change afterwards.
 	Constants map[string]autodiff.Array
 	// Data, if set, makes each of its columns a list, and "rows" their length.
 	Data Table
@@ -54,11 +56,8 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Setting
 	if m.program.Dim() == 0 {
 		return nil, errors.New("the formula has no variable, so there is nothing to minimise; `minimize eval` gives its value")
 	}
-	method, err := methods.Describe(settings.Method)
+	start, err := m.pointOrStart(start)
 	if err != nil {
-		return nil, err
-	}
-	if start, err = m.pointOrStart(start); err != nil {
 		return nil, err
 	}
 	found, err := methods.Minimize(ctx, m.Functions(ctx), slices.Clone(start), settings)
@@ -69,7 +68,8 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Setting
 		return nil, err
 	}
 	result := m.report(ctx, found)
-	result.Method, result.Elapsed = method.Name, time.Since(began)
+	method, _, _ := strings.Cut(settings.Method, ":")
+	result.Method, result.Elapsed = cmp.Or(strings.ToLower(strings.TrimSpace(method)), "auto"), time.Since(began)
 	return result, nil
 }
 

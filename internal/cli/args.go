@@ -35,6 +35,9 @@ func (in *invocation) parse(args []string) (*command, error) {
 		return nil, explain(err, line, all)
 	}
 	if in.arguments = set.Args(); len(in.arguments) > c.arguments && !in.help {
+		if k := slices.IndexFunc(in.arguments, hasLongDash); k >= 0 {
+			return nil, fmt.Errorf("%s opens with a long dash, as a word processor writes it; type - or -- instead", words.Brief(in.arguments[k]))
+		}
 		if first := in.arguments[0]; c.name == "" && suggest.Closest(first, commandNames()) != "" {
 			return nil, notACommand(first)
 		}
@@ -173,12 +176,13 @@ func unknownFlag(typed string, c *command, all []*command) error {
 	message := fmt.Sprintf("there is no flag %s", words.Brief(spelled))
 	if near := suggest.Closest(strings.TrimLeft(spelled, "-"), names); near != "" {
 		message += " (did you mean --" + near + "?)"
-	}
-	if !strings.HasPrefix(typed, "--") && slices.Contains(c.flags, formulaFlag) {
+	} else if !strings.HasPrefix(typed, "--") && slices.Contains(c.flags, formulaFlag) {
 		return fmt.Errorf("%s; a formula that opens with - needs -f, as in -f %s", message, shellQuote(words.Brief(typed)))
 	}
 	return fmt.Errorf("%s; `%s --help` lists the flags", message, c.title())
 }
+
+func hasLongDash(arg string) bool { return strings.HasPrefix(arg, "–") || strings.HasPrefix(arg, "—") }
 
 func strayArgument(arg string) error {
 	return fmt.Errorf("%q belongs to no flag; put quotes around a formula or a start that has spaces", words.Brief(arg))

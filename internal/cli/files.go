@@ -8,8 +8,10 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/minimize/minimize/autodiff"
 	"github.com/minimize/minimize/internal/table"
@@ -31,7 +33,10 @@ func fileOf(value string) (path string, ok bool) {
 
 // loadFiles replaces each @FILE in problem by its contents, and adds --data.
 func (in *invocation) loadFiles(problem *solve.Problem) error {
-	var err error
+	err := forgottenAt(append(slices.Sorted(maps.Values(problem.Params)), problem.Formula, problem.Start))
+	if err != nil {
+		return err
+	}
 	if path, ok := fileOf(problem.Formula); ok {
 		if problem.Formula, _, err = in.readText(path); err != nil {
 			return err
@@ -65,6 +70,20 @@ func (in *invocation) loadFiles(problem *solve.Problem) error {
 		problem.Data, err = in.readTable(in.data)
 	}
 	return err
+}
+
+// forgottenAt catches a file's name where @FILE was meant.
+func forgottenAt(values []string) error {
+	for _, value := range values {
+		extension := strings.TrimPrefix(filepath.Ext(value), ".")
+		if extension == "" || strings.TrimFunc(extension, unicode.IsLetter) != "" {
+			continue
+		}
+		if _, err := os.Stat(value); err == nil {
+			return fmt.Errorf("%s is a file; to read it, write @%[1]s", value)
+		}
+	}
+	return nil
 }
 
 // readValue returns a file either as text like that on a command line, or as a table's numbers.

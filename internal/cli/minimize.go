@@ -58,7 +58,7 @@ func runEval(ctx context.Context, in *invocation) (int, error) {
 
 // compile reads the problem that the command line states, files included.
 func (in *invocation) compile(ctx context.Context) (*solve.Model, error) {
-	if err := cmp.Or(in.takeFormula(), in.settle()); err != nil {
+	if err := cmp.Or(in.takeFormula(), in.settle(), in.checkMethods()); err != nil {
 		return nil, err
 	}
 	return promptly(ctx, func() (*solve.Model, error) {
@@ -70,7 +70,7 @@ func (in *invocation) compile(ctx context.Context) (*solve.Model, error) {
 	})
 }
 
-// settle fills in what an example supplies, and checks what needs no formula.
+// settle fills in what an example supplies, and checks that there is a formula.
 func (o *options) settle() error {
 	if err := o.applyExample(); err != nil {
 		return err
@@ -78,9 +78,10 @@ func (o *options) settle() error {
 	if o.formula == nil {
 		return errors.New(`there is no formula; give one with -f, as in minimize -f "(x-2)^2", or see minimize --help`)
 	}
-	return o.checkMethods()
+	return nil
 }
 
+// checkMethods reports a mistake in -m before any long read.
 func (o *options) checkMethods() error {
 	for _, spec := range o.methods {
 		if _, err := methods.Describe(spec); err != nil {

@@ -7,12 +7,14 @@ import (
 	"github.com/minimize/minimize/internal/suggest"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/gonumopt"
+	"github.com/minimize/minimize/methods/internal/leastsq"
 	"github.com/minimize/minimize/methods/internal/papers"
 )
 
 // registry returns a fresh copy of every method, in the order shown to users.
 func registry() []driver.Method {
 	return []driver.Method{
+		&leastsq.LM{},
 		&papers.RAlg{},
 		&papers.Restart{},
 		&papers.ConjugateVectors{},

@@ -8,6 +8,7 @@ import (
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/gonumopt"
 	"github.com/minimize/minimize/methods/internal/leastsq"
+	"github.com/minimize/minimize/methods/internal/newton"
 	"github.com/minimize/minimize/methods/internal/papers"
 )
 
@@ -15,6 +16,9 @@ import (
 func registry() []driver.Method {
 	return []driver.Method{
 		&leastsq.LM{},
+		&newton.TrustRegion{},
+		&newton.CG{},
+		&newton.LBFGS{},
 		&papers.RAlg{},
 		&papers.Restart{},
 		&papers.ConjugateVectors{},

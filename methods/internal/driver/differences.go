@@ -14,12 +14,6 @@ import (
 // relativeStep balances truncation against rounding in a central difference.
 var relativeStep = math.Cbrt(Epsilon)
 
-// Size returns the typical size of variable i near x: its own, or near 0 that of
-// its start, but at most 1.
-func (o *Objective) Size(x []float64, i int) float64 {
-	return max(math.Abs(x[i]), min(cmp.Or(math.Abs(o.Start[i]), 1), 1))
-}
-
 // Clamp moves x into the bounds.
 func (o *Objective) Clamp(x []float64) {
 	for i, lower := range o.Problem.Lower {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -123,11 +124,4 @@ func Count(n int, noun string) string {
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // AllFinite reports whether every entry is finite.
-func AllFinite(values []float64) bool {
-	for _, v := range values {
-		if !Finite(v) {
-			return false
-		}
-	}
-	return true
-}
+func AllFinite(values []float64) bool { return vec.Finite(values) }

@@ -25,7 +25,9 @@ type Objective struct {
 	Start []float64
 	// Best is the lowest point evaluated so far; it has no gradient.
 	Best Point
-	// FellToInfinity records that some value was -Inf.
+	// StartValue is the first value recorded.
+	StartValue float64
+	// FellToInfinity records that a value was -Inf, since it was last cleared.
 	FellToInfinity bool
 	// Admits, if set, says whether a point may be the best one or meet the target.
 	Admits func(x []float64) bool
@@ -34,6 +36,9 @@ type Objective struct {
 
 	derived    bool // evaluations are counted by the objective underneath
 	aside      bool
+	quiet      bool                // its runs are no iterations, stages or trace of the whole
+	reach      []float64           // the largest size of each variable at a best point
+	outer      func(*Point) *Point // turns a view's points into the units that the trace shows
 	tightening float64
 	structure  structure
 	run        *Run
@@ -43,7 +48,7 @@ type Objective struct {
 func NewObjective(ledger *Ledger, problem *opt.Problem, start []float64) *Objective {
 	return &Objective{
 		Ledger: ledger, Problem: problem, Start: start, tightening: 1,
-		Best: Point{X: slices.Clone(start), F: math.Inf(1)},
+		Best: Point{X: slices.Clone(start), F: math.Inf(1)}, StartValue: math.Inf(1), reach: make([]float64, len(start)),
 	}
 }
 
@@ -51,12 +56,32 @@ func NewObjective(ledger *Ledger, problem *opt.Problem, start []float64) *Object
 // penalty. It shares o's budgets, but counts no evaluation and has no target.
 func (o *Objective) Derive(problem *opt.Problem, start []float64) *Objective {
 	inner := NewObjective(o.Ledger, problem, start)
-	inner.derived = true
+	inner.derived, inner.quiet = true, o.quiet
 	return inner
 }
 
 // Dim returns the number of variables.
 func (o *Objective) Dim() int { return len(o.Start) }
+
+// Size returns the typical size of variable i near x. That is its own, except
+// near 0, where it is the largest that the run has seen, but at most 1.
+func (o *Objective) Size(x []float64, i int) float64 {
+	own, seen := math.Abs(x[i]), o.reach[i]
+	switch {
+	case own >= 1 || own >= seen && own > 0:
+		return own
+	case seen >= 1 || seen == 0:
+		return 1
+	}
+	return seen
+}
+
+// Note is Ledger.Note, but silent in a private run.
+func (o *Objective) Note(event string) {
+	if !o.quiet {
+		o.Ledger.Note(event)
+	}
+}
 
 // Tolerance returns a method's own stopping tolerance, tightened each time that
 // the check found the method to have stopped too soon.
@@ -122,14 +147,21 @@ func (o *Objective) Evaluate(p *Point) bool {
 // Value and Gradient call it; so does a method that works f out by itself.
 func (o *Objective) Record(x []float64, f float64) float64 {
 	if !Finite(f) {
-		o.FellToInfinity = o.FellToInfinity || f < 0 && !o.aside
+		o.FellToInfinity = o.FellToInfinity || f < 0
 		return math.Inf(1)
 	}
 	if f >= o.Best.F || o.aside || !AllFinite(x) || o.Admits != nil && !o.Admits(x) {
 		return f
 	}
+	if math.IsInf(o.StartValue, 1) {
+		o.StartValue = f
+	}
 	o.Best.F = f
-	copy(o.Best.X, x)
+	for i, v := range x {
+		if o.Best.X[i] = v; math.Abs(v) > o.reach[i] {
+			o.reach[i] = math.Abs(v)
+		}
+	}
 	if target := o.Settings.Target; target != nil && !o.derived && f <= o.Shown(*target) {
 		o.Halt(opt.Target, opt.TargetReached, "f = %.6g reached the target of %g.", o.Shown(f), *target)
 	}

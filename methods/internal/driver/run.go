@@ -39,8 +39,12 @@ func Begin(obj *Objective, method Method, x []float64) *Run {
 		obj: obj, info: method.Info(), At: &Point{X: slices.Clone(x), Grad: make([]float64, len(x))}, next: NewPoint(len(x)),
 		farthest: 1e60 * max(1, floats.Norm(obj.Start, math.Inf(1))), stepTest: obj.Settings.Tolerance,
 	}
-	obj.BeginStage(r.info.Name)
-	obj.tightening = 1
+	if !obj.quiet {
+		obj.BeginStage(r.info.Name)
+	}
+	if obj.tightening = 1; obj.quiet {
+		r.stepTest = 0
+	}
 	if r.info.ValuesOnly {
 		r.At.F = obj.Value(r.At.X)
 	} else {
@@ -77,7 +81,7 @@ func (r *Run) Advance(most int) Pause {
 			return NoProgress
 		case r.info.GradientTolerance > 0 && floats.Norm(r.At.Grad, 2) <= r.obj.Tolerance(r.info.GradientTolerance):
 			return Done
-		case !r.obj.BeginIteration():
+		case !r.obj.quiet && !r.obj.BeginIteration():
 			return Halted
 		}
 		err := r.step(r.At, r.next)
@@ -152,8 +156,12 @@ func (r *Run) traceBest() {
 }
 
 func (r *Run) trace(p *Point) {
-	if r.obj.Settings.Observe == nil {
+	if r.obj.Settings.Observe == nil || r.obj.quiet {
 		return
+	}
+	from := r.At
+	if r.obj.outer != nil {
+		p, from = r.obj.outer(p), r.obj.outer(from)
 	}
 	norm := math.NaN()
 	if p.Grad != nil && !r.info.ValuesOnly {
@@ -163,5 +171,5 @@ func (r *Run) trace(p *Point) {
 	if report == nil {
 		report = r.obj.Trace
 	}
-	report(p.X, p.F, norm, floats.Distance(p.X, r.At.X, 2))
+	report(p.X, p.F, norm, floats.Distance(p.X, from.X, 2))
 }

@@ -1,0 +1,95 @@
+package newton
+
+import (
+	"errors"
+	"math"
+
+	"github.com/minimize/minimize/internal/vec"
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/linesearch"
+)
+
+// CG is Newton's method for many variables: a line search along the step that a
+// Solver finds, which is only as accurate as the progress so far deserves.
+type CG struct {
+	XTol     float64
+	Products int
+}
+
+// Info describes the method.
+func (m *CG) Info() driver.Info {
+	return driver.Info{
+		Name:    "newton-cg",
+		Summary: "Newton's method for large n, by a sparse factorisation and conjugate gradients",
+		Source:  "J. Nocedal and S. J. Wright, Numerical Optimization, 2nd edition (2006), section 7.1",
+		Cost:    "a sparse Hessian and some products with it; memory of the order of its entries",
+		Options: []driver.Option{
+			driver.Real(&m.XTol, "xtol", 1e-10, driver.Positive, "stop when no variable moves by more than this part of its size"),
+			driver.Whole(&m.Products, "products", 500, 1, 1_000_000, "the most Hessian-vector products for one step"),
+		},
+	}
+}
+
+// Start begins a run.
+func (m *CG) Start(obj *driver.Objective, _ *driver.Point) driver.Step {
+	solver, dir := NewSolver(obj), make([]float64, obj.Dim())
+	var watch stagnation
+	accuracy, noise := 0.3, 0.0
+	return func(at, next *driver.Point) error {
+		solver.MoveTo(at)
+		solver.Descent(dir, at.Grad, accuracy, m.Products)
+		line := linesearch.Line{Obj: obj, From: at, To: next, Dir: dir}
+		if small(obj, at.X, dir, driver.Epsilon) {
+			return driver.ErrNoProgress
+		}
+		length, err := line.Wolfe(1, 0.9, noise)
+		if errors.Is(err, driver.ErrNoProgress) && noise == 0 { // perhaps f cancels, and is noisier than it looks
+			noise = 4 * obj.Rounding(at, next.Grad)
+			length, err = line.Wolfe(1, 0.9, noise)
+		}
+		if err != nil {
+			return err
+		}
+		// Eisenstat and Walker's second choice: the faster the gradient falls, the better the model.
+		shrink := vec.Dot(next.Grad, next.Grad) / vec.Dot(at.Grad, at.Grad)
+		if accuracy = min(0.3, max(0.5*shrink, 1e-6)); math.IsNaN(accuracy) {
+			accuracy = 0.3
+		}
+		if watch.stuck(next, 8) {
+			return driver.ErrNoProgress
+		}
+		if small(obj, at.X, dir, obj.Tolerance(m.XTol)/max(length, 1)) {
+			return driver.ErrDone
+		}
+		return nil
+	}
+}
+
+// small reports whether no entry of step exceeds a part of its variable's size.
+func small(obj *driver.Objective, x, step []float64, part float64) bool {
+	for i, v := range step {
+		if !(math.Abs(v) <= part*obj.Size(x, i)) {
+			return false
+		}
+	}
+	return true
+}
+
+// stagnation notices a run that wanders within the rounding error.
+type stagnation struct {
+	f, steepness float64
+	idle         int
+	begun        bool
+}
+
+// stuck reports whether neither f nor the gradient has reached a new low for some iterations.
+func (s *stagnation) stuck(p *driver.Point, patience int) bool {
+	steepness := vec.Dot(p.Grad, p.Grad)
+	if !s.begun {
+		*s = stagnation{f: p.F, steepness: steepness, begun: true}
+	}
+	if s.idle++; p.F < s.f || steepness < s.steepness {
+		s.f, s.steepness, s.idle = min(s.f, p.F), min(s.steepness, steepness), 0
+	}
+	return s.idle > patience
+}

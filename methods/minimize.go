@@ -6,10 +6,14 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/minimize/minimize/methods/internal/check"
 	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/policy"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -18,26 +22,105 @@ var ErrStartNotFinite = errors.New("f is not finite at the start")
 
 // Minimize seeks a minimum of problem from start. An error means bad input;
 // any other end, a cancelled context included, is a Result with the best point.
+//
+// It returns promptly once ctx ends. With hundreds of variables or more, a
+// factorisation or one call of the problem may then still be finishing in the
+// background; nothing is called after that.
 func Minimize(ctx context.Context, problem opt.Problem, start []float64, settings opt.Settings) (*opt.Result, error) {
 	method, err := lookup(settings.Method)
 	if err != nil {
 		return nil, err
 	}
-	if method == nil {
-		return nil, errors.New("name a method")
+	if err := validate(&problem, start, settings); err != nil {
+		return nil, err
 	}
-	obj := driver.NewObjective(driver.NewLedger(ctx, settings, len(start)), &problem, start)
-	run := driver.Begin(obj, method, start)
-	defer run.Close()
-	if !driver.Finite(obj.Best.F) {
+	minimised := &problem
+	if settings.Maximize {
+		minimised = negated(&problem)
+	}
+	obj := driver.NewObjective(driver.NewLedger(ctx, settings, len(start)), minimised, slices.Clone(start))
+	if err := suits(method, obj); err != nil {
+		return nil, err
+	}
+	obj.Clamp(obj.Start)
+	copy(obj.Best.X, obj.Start)
+	return promptly(obj, func() (*opt.Result, error) { return solve(obj, method) })
+}
+
+func solve(obj *driver.Objective, method driver.Method) (*opt.Result, error) {
+	if obj.Value(obj.Start); !driver.Finite(obj.Best.F) && obj.Halted() == nil {
 		return nil, ErrStartNotFinite
 	}
-	verdict := opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: "The method stopped; the point is not checked."}
-	if run.Advance(math.MaxInt) == driver.Halted {
-		verdict = *obj.Halted()
+	var found check.Finding
+	if method == nil {
+		found = policy.Auto(obj, obj.Start)
+	} else {
+		found = policy.Named(obj, method, obj.Start)
+	}
+	if obj.Record(found.X, found.F); obj.Halted() != nil && obj.Halted().Status == opt.Target {
+		found.Verdict = *obj.Halted()
+	}
+	if found.Grad == nil {
+		found.Grad = lastGradient(obj, found.X)
+	}
+	result := newResult(obj, found.Verdict, found.X, found.F)
+	if found.Grad != nil {
+		result.GradientNorm = floats.Norm(found.Grad, 2)
+	}
+	return result, nil
+}
+
+// lastGradient evaluates the gradient of a run that halted, if the budgets allow, or returns nil.
+func lastGradient(obj *driver.Objective, x []float64) []float64 {
+	if obj.Problem.Gradient == nil || obj.Context.Err() != nil || obj.Evaluations.Total() >= obj.Settings.MaxEvaluations {
+		return nil
+	}
+	grad := make([]float64, len(x))
+	obj.Problem.Gradient(x, grad)
+	obj.Evaluations.F++
+	obj.Evaluations.Gradient++
+	return grad
+}
+
+func newResult(obj *driver.Objective, verdict opt.Verdict, x []float64, f float64) *opt.Result {
+	if !driver.Finite(f) {
+		f = math.NaN()
 	}
 	return &opt.Result{
-		Verdict: verdict, X: obj.Best.X, F: obj.Best.F, GradientNorm: floats.Norm(run.At.Grad, 2),
-		Stages: obj.Stages, Iterations: obj.Iterations, Evaluations: obj.Evaluations,
-	}, nil
+		Verdict: verdict, X: x, F: obj.Shown(f), GradientNorm: math.NaN(),
+		Stages: slices.Clone(obj.Stages), Iterations: obj.Iterations, Evaluations: obj.Evaluations, Warnings: slices.Clone(obj.Warnings),
+	}
+}
+
+// promptly runs work, but does not wait for it long after the context has ended:
+// gonum's factorisations cannot be interrupted.
+func promptly(obj *driver.Objective, work func() (*opt.Result, error)) (result *opt.Result, err error) {
+	const (
+		quickDim = 200 // a factorisation of this order takes milliseconds
+		patience = 30 * time.Millisecond
+	)
+	if obj.Dim() < quickDim || obj.Context.Done() == nil {
+		return work()
+	}
+	type outcome struct {
+		result *opt.Result
+		err    error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		result, err := work()
+		done <- outcome{result, err}
+	}()
+	select {
+	case o := <-done:
+		return o.result, o.err
+	case <-obj.Context.Done():
+	}
+	select {
+	case o := <-done:
+		return o.result, o.err
+	case <-time.After(patience):
+	}
+	obj.Abandon(func(why opt.Verdict) { result = newResult(obj, why, slices.Clone(obj.Best.X), obj.Best.F) })
+	return result, nil
 }

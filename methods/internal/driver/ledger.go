@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/opt"
@@ -20,9 +21,12 @@ type Ledger struct {
 	Stages      []string
 	Warnings    []string
 
-	halt   *opt.Verdict
-	events []string
-	traced bool
+	// mutex is held while the accounts or a best point change, for Abandon's sake.
+	mutex     sync.Mutex
+	abandoned bool
+	halt      *opt.Verdict
+	events    []string
+	traced    bool
 }
 
 // NewLedger opens the accounts of a run on n variables.
@@ -34,16 +38,28 @@ func NewLedger(ctx context.Context, settings opt.Settings, n int) *Ledger {
 
 // Halted returns why the run must end now, or nil if it may go on.
 func (l *Ledger) Halted() *opt.Verdict {
-	if l.halt != nil {
-		return l.halt
-	}
-	switch err := l.Context.Err(); {
-	case errors.Is(err, context.DeadlineExceeded):
-		l.Halt(opt.Limit, opt.Timeout, "Time ran out after %s; allow more with --timeout, or go on from this point.", Count(l.Iterations, "iteration"))
-	case err != nil:
-		l.Halt(opt.Interrupted, opt.Cancelled, "Interrupted after %s; this is the best point so far.", Count(l.Iterations, "iteration"))
+	if l.halt == nil && l.Context.Err() != nil {
+		why := l.whyCancelled()
+		l.halt = &why
 	}
 	return l.halt
+}
+
+func (l *Ledger) whyCancelled() opt.Verdict {
+	done := Count(l.Iterations, "iteration")
+	if errors.Is(l.Context.Err(), context.DeadlineExceeded) {
+		return opt.Verdict{Status: opt.Limit, Reason: opt.Timeout, Message: "Time ran out after " + done + "; allow more with --timeout, or go on from this point."}
+	}
+	return opt.Verdict{Status: opt.Interrupted, Reason: opt.Cancelled, Message: "Interrupted after " + done + "; this is the best point so far."}
+}
+
+// Abandon lets another goroutine read the accounts and the best point of a run
+// whose context has ended. The observer hears no more of that run.
+func (l *Ledger) Abandon(read func(why opt.Verdict)) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.abandoned = true
+	read(l.whyCancelled())
 }
 
 // Halt ends the run, unless something else already has.
@@ -69,6 +85,8 @@ func (l *Ledger) BeginIteration() bool {
 	if l.Halted() != nil {
 		return false
 	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
 	l.Iterations++
 	return true
 }
@@ -81,6 +99,8 @@ func (l *Ledger) BeginStage(name string) {
 		}
 		l.Note("switch to " + name)
 	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
 	l.Stages = append(l.Stages, name)
 }
 
@@ -93,7 +113,9 @@ func (l *Ledger) Note(event string) {
 
 // Trace hands the state after an iteration to the observer, if there is one.
 func (l *Ledger) Trace(x []float64, f, gradientNorm, step float64) {
-	if l.Settings.Observe == nil || l.Iterations == 0 && l.traced {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.Settings.Observe == nil || l.abandoned || l.Iterations == 0 && l.traced {
 		return
 	}
 	l.traced = true

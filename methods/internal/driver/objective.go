@@ -103,6 +103,8 @@ func (o *Objective) spend(counters ...*int) bool {
 	if !o.Afford() {
 		return false
 	}
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
 	for _, counter := range counters {
 		*counter++
 	}
@@ -156,6 +158,8 @@ func (o *Objective) Record(x []float64, f float64) float64 {
 	if math.IsInf(o.StartValue, 1) {
 		o.StartValue = f
 	}
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
 	o.Best.F = f
 	for i, v := range x {
 		if o.Best.X[i] = v; math.Abs(v) > o.reach[i] {

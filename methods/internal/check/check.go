@@ -1,0 +1,99 @@
+// Package check gives the verdict on a point, whichever method found it.
+//
+// No test here compares f or a gradient with a fixed number. Distances are
+// relative to each variable's size, and a difference counts only if it exceeds
+// its own rounding error, so the verdict does not depend on units.
+package check
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/opt"
+)
+
+// DenseLimit is the most variables for which the whole Hessian is examined.
+const DenseLimit = 150
+
+// Finding is the verdict on a point.
+type Finding struct {
+	opt.Verdict
+	driver.Point
+	// Onward, if set, is a better point that the check came across.
+	Onward []float64
+	// Kink says that the gradient jumps near the point.
+	Kink bool
+}
+
+// Examine says whether x is a local minimum, to a relative tolerance in each
+// variable. If the run halts meanwhile, the finding means nothing.
+func Examine(obj *driver.Objective, x []float64, tolerance float64) (found Finding) {
+	obj.Aside(func() { found = newExaminer(obj, x, tolerance).examine() })
+	return found
+}
+
+// examiner is the state of one examination.
+type examiner struct {
+	obj       *driver.Objective
+	given     *sample
+	irregular bool // the given point's gradient is not to be trusted
+	tolerance float64
+	// variation is about how much f changes when the variables change by their sizes.
+	variation float64
+	nested    bool
+	random    *rand.Rand // gives the same directions on every run, whatever the user's seed
+}
+
+func newExaminer(obj *driver.Objective, x []float64, tolerance float64) *examiner {
+	e := &examiner{obj: obj, tolerance: tolerance, random: rand.New(rand.NewPCG(1, 2))}
+	e.given = e.sample(slices.Clone(x))
+	e.irregular = obj.Irregular() || !driver.AllFinite(e.given.Grad)
+	return e
+}
+
+func (e *examiner) examine() Finding {
+	if !driver.Finite(e.given.F) {
+		return e.stalled(nil)
+	}
+	if (e.irregular || e.obj.Problem.Kinks) && !e.smoothNearby() {
+		return e.rough()
+	}
+	if e.obj.Dim() > DenseLimit {
+		return e.large()
+	}
+	return e.dense()
+}
+
+// loose is the tolerance along directions in which f is flat, where no method can do much better.
+func (e *examiner) loose() float64 { return min(math.Cbrt(e.tolerance), 0.02+e.tolerance) }
+
+// distance is the largest relative difference between two points.
+func (e *examiner) distance(from, to []float64) float64 { return e.length(from, difference(to, from)) }
+
+// valueScale is the yardstick for what is still to gain in f.
+func (e *examiner) valueScale() float64 {
+	if fallen := e.obj.StartValue - e.given.F; fallen > 16*e.given.valueNoise() {
+		return min(fallen, e.variation)
+	}
+	return e.variation
+}
+
+// close reports whether the given point may pass for a minimum at some distance, lower by gap.
+func (e *examiner) close(distance, gap float64, flat bool) bool {
+	within := func(part float64) bool { return gap <= part*e.valueScale() || gap <= 2*e.given.valueNoise() }
+	return distance <= e.tolerance && within(e.tolerance) || flat && distance <= e.loose() && within(e.tolerance*e.tolerance)
+}
+
+func (e *examiner) size(x []float64, i int) float64 { return e.obj.Size(x, i) }
+
+// anyDirection moves every variable by between a third of its size and all of it.
+func (e *examiner) anyDirection(x []float64) []float64 {
+	dir := make([]float64, len(x))
+	for i := range dir {
+		r := 2*e.random.Float64() - 1
+		dir[i] = math.Copysign(1+2*math.Abs(r), r) / 3 * e.size(x, i)
+	}
+	return dir
+}

@@ -1,0 +1,148 @@
+package check
+
+import (
+	"math"
+
+	"github.com/minimize/minimize/internal/vec"
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/newton"
+)
+
+// The most Hessian-vector products for the Newton step, and for the search for negative curvature.
+const (
+	stepProducts      = 300
+	curvatureProducts = 20
+)
+
+// large examines a smooth point without a dense Hessian, at a bounded cost.
+func (e *examiner) large() Finding {
+	at, n := e.given, len(e.given.X)
+	solver, step := newton.NewSolver(e.obj), make([]float64, n)
+	solver.MoveTo(&at.Point)
+	outcome := solver.Solve(step, at.Grad, 1e-2, stepProducts)
+	distance, gap := e.length(at.X, step), -vec.Dot(at.Grad, step)/2
+	if solver.Definite() && distance <= e.tolerance && e.steady(solver, step) && e.close(distance, gap, false) {
+		return e.strict(distance)
+	}
+
+	anywhere, bend := e.anyDirection(at.X), make([]float64, n)
+	if !e.obj.HessianVector(at.X, anywhere, bend) {
+		return e.rough()
+	}
+	if found, on := e.plateau(at, bend); on {
+		return found
+	}
+	e.variation = math.Abs(vec.Dot(anywhere, bend))
+	// A step that was cut short proves nothing, so then the gradient itself must be negligible.
+	if !(e.close(distance, gap, true) && (outcome == newton.Solved || e.faint(at)) || e.lostInRounding(at)) {
+		for _, dir := range [][]float64{e.normalized(at.X, step), e.downhill(at)} {
+			if dir == nil {
+				continue
+			}
+			if r := e.walk(at, dir, min(distance, 1e-4)/4+1e-15, 1); r.lowest != nil && e.matters(r.lowest, at) {
+				return e.onward(r.lowest)
+			}
+		}
+		return e.rough()
+	}
+	// Conjugate gradients on a right side that has some of every direction meet negative curvature early.
+	dirs := [][]float64{e.normalized(at.X, step)}
+	if !solver.Definite() {
+		solver.MoveTo(&at.Point)
+		if solver.Solve(step, e.rightSide(anywhere, bend), 1e-6, curvatureProducts) == newton.Bent {
+			if lower := e.probeFew(e.normalized(at.X, solver.Downward())); lower != nil {
+				return e.saddle(lower, false)
+			}
+		}
+		dirs = append(dirs, e.normalized(at.X, step))
+	}
+	if lower := e.probeFew(append(dirs, anywhere, e.numb(anywhere, bend))...); lower != nil {
+		return e.onward(lower)
+	}
+	return e.partly(distance)
+}
+
+// steady reports whether the pivots of a definite Hessian are much the same beyond the Newton step.
+func (e *examiner) steady(solver *newton.Solver, step []float64) bool {
+	at := e.given
+	shifted, pivots := &driver.Point{X: make([]float64, len(step)), Grad: at.Grad}, make([]float64, len(step))
+	solver.Pivots(pivots)
+	e.variation = 0
+	for i, p := range step {
+		size := e.size(at.X, i)
+		shifted.X[i] = at.X[i] + 2*p + math.Copysign(1e-11*size, p)
+		e.variation += size * size / pivots[i]
+	}
+	solver.MoveTo(shifted)
+	if !solver.Definite() {
+		return false
+	}
+	solver.Pivots(shifted.X)
+	for i, pivot := range shifted.X {
+		if !(math.Abs(pivot-pivots[i]) < 0.1*pivots[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *examiner) lostInRounding(at *sample) bool {
+	for i, bound := range at.gradNoise() {
+		if math.Abs(at.Grad[i]) > 2*bound {
+			return false
+		}
+	}
+	return true
+}
+
+// faint reports whether the whole gradient is negligible beside the curvature.
+func (e *examiner) faint(at *sample) bool {
+	sum := 0.0
+	for i, g := range at.Grad {
+		sum += math.Abs(g) * e.size(at.X, i)
+	}
+	return sum <= e.tolerance*e.variation
+}
+
+// rightSide has the units of a gradient, and unlike the product it is not confined to the Hessian's range.
+func (e *examiner) rightSide(dir, product []float64) []float64 {
+	side := make([]float64, len(dir))
+	for i, d := range dir {
+		if side[i] = math.Copysign(product[i], e.random.Float64()-0.5); side[i] == 0 {
+			side[i] = e.variation / float64(len(dir)) / d
+		}
+	}
+	return side
+}
+
+// numb keeps of a direction the variables that have next to no curvature.
+func (e *examiner) numb(dir, product []float64) []float64 {
+	kept := make([]float64, len(dir))
+	for i, d := range dir {
+		if math.Abs(d*product[i]) <= 1e-9*e.variation/float64(len(dir)) {
+			kept[i] = d
+		}
+	}
+	return e.normalized(e.given.X, kept)
+}
+
+// probeFew is probe for directions that are normalised already, with fewer evaluations.
+func (e *examiner) probeFew(dirs ...[]float64) *sample {
+	at := e.given
+	for _, dir := range dirs {
+		for _, t := range []float64{2 * e.loose(), -2 * e.loose()} {
+			if dir == nil {
+				break
+			}
+			near := e.along(at, t, dir)
+			if near.F > at.F+1e-9*math.Abs(at.F) {
+				continue
+			}
+			side := difference(near.X, at.X)
+			if r := e.walk(at, side, 1, 1/math.Abs(t)); r.lowest != nil {
+				return r.lowest
+			}
+		}
+	}
+	return nil
+}

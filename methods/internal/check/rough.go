@@ -1,0 +1,154 @@
+package check
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/papers"
+	"github.com/minimize/minimize/methods/opt"
+)
+
+// smoothNearby reports whether the gradient and Hessian at the given point also
+// describe its neighbours, as they would not at a kink.
+func (e *examiner) smoothNearby() bool {
+	at := e.given
+	dir, product := e.anyDirection(at.X), make([]float64, len(at.X))
+	if !driver.AllFinite(at.Grad) || !e.obj.HessianVector(at.X, dir, product) {
+		return false
+	}
+	// Downhill is the side on which a method will have met a kink.
+	for k, dir := range [][]float64{dir, opposite(dir), e.downhill(at)} {
+		if dir == nil {
+			continue
+		}
+		if k > 0 && !e.obj.HessianVector(at.X, dir, product) {
+			return false
+		}
+		t := e.radius()
+		near := e.along(at, t, dir)
+		mismatch, change := 0.0, 0.0
+		for i, g := range near.Grad {
+			size := e.size(at.X, i)
+			mismatch += max(math.Abs(g-at.Grad[i]-t*product[i])-4*at.gradNoise()[i], 0) * size
+			change += math.Abs(t*product[i]) * size
+		}
+		if !(mismatch <= 0.1*change) || !e.continuous(near) {
+			return false
+		}
+	}
+	return true
+}
+
+// radius is how far, relatively, a kink may be from a point that counts as on it.
+func (e *examiner) radius() float64 { return min(max(e.tolerance, 1e-7), 1e-3) }
+
+// continuous reports whether the slopes at the two ends can account for the change in f from the given point.
+func (e *examiner) continuous(near *sample) bool {
+	at, most := e.given, 0.0
+	if !near.finite() {
+		return false
+	}
+	for i, g := range near.Grad {
+		if step := math.Abs(near.X[i] - at.X[i]); step > 0 {
+			most += (math.Abs(g) + math.Abs(at.Grad[i])) * step
+		}
+	}
+	// The allowance is for cusps like √|x|, and for pieces steeper than either end.
+	return !(math.Abs(near.F-at.F) > 100*most+4*at.valueNoise())
+}
+
+// rough examines a point whose own gradient says too little. It is a minimum
+// if 0 is a weighted mean of the gradients around it, and nothing near is lower.
+func (e *examiner) rough() Finding {
+	at := e.given
+	if found, is := e.blocked(); is {
+		if lower := e.probeRoughly(); lower != nil && found.Status == opt.Stalled {
+			found.Onward = lower.X
+		}
+		return found
+	}
+	var b balance
+	for radius := e.radius(); ; radius /= 100 {
+		b = e.balance(radius)
+		// A kink within the radius may still be much lower, if f is very steep.
+		if !b.holds || e.close(0, b.gap, false) || radius < 1e-12 {
+			break
+		}
+	}
+	lower := b.lower
+	if lower == nil {
+		lower = e.probeRoughly()
+	}
+	if lower == nil && b.holds {
+		lower = e.shakeRoughly()
+	}
+	var found Finding
+	switch {
+	case lower != nil:
+		found = e.onward(lower)
+	case b.jump && len(at.X) > 1 && !b.holds:
+		found = e.atJump()
+	case !b.holds && !b.jump:
+		found = e.stalled(nil)
+	default:
+		if found, on := e.plateau(at, b.largest); on {
+			return found
+		}
+		found = e.kink(b.pieces, b.radius)
+	}
+	found.Kink = b.kink
+	return found
+}
+
+// probeRoughly looks along some axes and some other lines, and returns a point
+// that is lower by more than the tolerance allows.
+func (e *examiner) probeRoughly() *sample {
+	const mostAxes = 60
+	at := e.given
+	dirs := [][]float64{e.anyDirection(at.X), e.anyDirection(at.X), make([]float64, len(at.X))}
+	for i := range at.X {
+		dirs[2][i] = e.size(at.X, i)
+	}
+	for k := range min(len(at.X), mostAxes, 1+1_000_000/len(at.X)) {
+		dirs = append(dirs, make([]float64, len(at.X)))
+		dirs[len(dirs)-1][k*len(at.X)/min(len(at.X), mostAxes)] = 1
+	}
+	for _, dir := range dirs {
+		if lower := e.probe(at, dir); lower != nil && e.disqualifies(lower) {
+			return lower
+		}
+	}
+	return nil
+}
+
+func (e *examiner) disqualifies(lower *sample) bool {
+	gap := e.given.F - lower.F
+	return gap > e.tolerance*e.valueScale() && lower.below(e.given) || e.strayed(lower.X) && gap > e.tolerance*e.tolerance*e.valueScale() ||
+		e.distance(e.given.X, lower.X) > 0.3 && !e.obj.Problem.Kinks
+}
+
+// shakeRoughly starts the r-algorithm a little way off. At a saddle it finds the way down, however that curves.
+func (e *examiner) shakeRoughly() *sample {
+	const (
+		mostVariables = 400
+		offset        = 1e-3
+	)
+	at := e.given
+	if len(at.X) > mostVariables {
+		return nil
+	}
+	start := floats.AddScaledTo(make([]float64, len(at.X)), at.X, offset, e.anyDirection(at.X))
+	view := e.obj.Private(start, e.obj.Units(at.X))
+	method := driver.Default(&papers.RAlg{})
+	method.H0, method.GTol, method.XTol = offset, math.SmallestNonzeroFloat64, 1e-3*offset
+	run := driver.Begin(view.Objective, method, view.Start)
+	defer run.Close()
+	run.Advance(100 + 10*len(at.X))
+	if end := e.sample(slices.Clone(view.Outer(view.Best.X))); end.below(at) && e.disqualifies(end) {
+		return end
+	}
+	return nil
+}

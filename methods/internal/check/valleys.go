@@ -1,0 +1,147 @@
+package check
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// valleys is what lies along the flat directions of a stationary point, far
+// beyond the reach of its Hessian.
+type valleys struct {
+	explored     bool
+	lower        *sample
+	runaway      int   // a variable in which f only levels off as it grows, or -1
+	undetermined []int // variables that can change with no change in f
+}
+
+// valleys moves each of the variables that take most part in the soft axes, and
+// lets the others follow the valley's floor.
+func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
+	const mostFollowed = 3
+	n := len(at.X)
+	share, tangent := make([]float64, n), make([][]float64, n)
+	for _, dir := range soft {
+		for i, d := range e.normalized(at.X, dir) {
+			if part := math.Abs(d) / e.size(at.X, i); part > share[i] {
+				share[i], tangent[i] = part, dir
+			}
+		}
+	}
+	var order []int
+	for i := range n {
+		if share[i] > 1e-3 {
+			order = append(order, i)
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int {
+		return cmp.Compare(share[j]*(1+math.Log(e.growth(at, j))), share[i]*(1+math.Log(e.growth(at, i))))
+	})
+
+	v := valleys{explored: true, runaway: -1}
+	for rank, i := range order {
+		if rank >= mostFollowed {
+			if len(v.undetermined) == rank {
+				v.undetermined = append(v.undetermined, i)
+			}
+			continue
+		}
+		size := math.Copysign(e.size(at.X, i), at.X[i])
+		outward := e.floor(at, i, tangent[i], size, []float64{0.05, 0.5, 3})
+		inward := e.floor(at, i, tangent[i], size, []float64{-0.05, -0.5, -0.85, -0.96, -0.99})
+		if v.lower = cmp.Or(outward.lower, inward.lower); v.lower != nil {
+			return v
+		}
+		// An asymptote is level outward, and comes up out of the rounding error inward.
+		if outward.rise == 0 && inward.rise > 0 && !e.obj.Problem.Kinks && math.Abs(at.X[i]) > math.Abs(e.obj.Start[i])/2 &&
+			(inward.rise < 1e4*at.valueNoise() && inward.level > 0 || e.growth(at, i) > 1e3) {
+			v.runaway = i
+			return v
+		}
+		if outward.level > 0 && outward.rise == 0 || inward.level > 1 && inward.rise == 0 || outward.level+inward.level > 0 && at.valueNoise() < 1e-10*e.variation {
+			v.undetermined = append(v.undetermined, i)
+		}
+	}
+	slices.Sort(v.undetermined)
+	return v
+}
+
+// growth is the factor, at least 1, by which a variable has grown since the start.
+func (e *examiner) growth(at *sample, i int) float64 {
+	return max(math.Abs(at.X[i])/cmp.Or(math.Abs(e.obj.Start[i]), 1), 1)
+}
+
+// floorWalk is what one side of a valley holds.
+type floorWalk struct {
+	lower *sample
+	level int     // the number of stops at which f was unchanged
+	rise  float64 // at the first stop where it was surely higher
+}
+
+// floor sets variable i to its value plus each stop times size, and minimises over the rest.
+func (e *examiner) floor(at *sample, i int, tangent []float64, size float64, stops []float64) (w floorWalk) {
+	last := at
+	for _, stop := range stops {
+		next, finished := e.hold(last, i, at.X[i]+stop*size, tangent, at)
+		switch {
+		case next.below(at):
+			w.lower = next
+			return w
+		case at.below(next):
+			if finished && next.finite() {
+				w.rise = next.F - at.F
+			}
+			return w
+		}
+		w.level++
+		last, tangent = next, difference(next.X, last.X)
+	}
+	return w
+}
+
+// hold moves along tangent until variable i has a value, and minimises over the
+// others, unless f is already no higher than at goal.
+func (e *examiner) hold(from *sample, i int, value float64, tangent []float64, goal *sample) (end *sample, finished bool) {
+	x := floats.AddScaledTo(make([]float64, len(tangent)), from.X, (value-from.X[i])/tangent[i], tangent)
+	x[i] = value
+	end = e.sample(x)
+	// A curved valley may be nearer if each variable keeps its ratio to the last stop.
+	if from.X[i]*value > 0 && goal.below(end) {
+		x = slices.Clone(from.X)
+		for j := range x {
+			if power := tangent[j] / x[j] / (tangent[i] / from.X[i]); math.Abs(power) < 8 {
+				x[j] *= math.Pow(value/from.X[i], power)
+			}
+		}
+		x[i] = value
+		if other := e.sample(x); other.F < end.F {
+			end = other
+		}
+	}
+	if goal != from && !goal.below(end) || len(x) == 1 {
+		return end, true
+	}
+	scale := slices.Repeat([]float64{1}, len(x))
+	scale[i] = 0
+	return e.descend(end.X, scale, 40, nil)
+}
+
+// flight follows a valley outward in variable i, for as long as its floor falls.
+// It returns the lowest point, and whether the floor never turned up again.
+func (e *examiner) flight(at *sample, i int, tangent []float64) (lowest *sample, endless bool) {
+	const (
+		factor      = 3
+		mostStops   = 30
+		enoughStops = 6
+	)
+	for stop := range mostStops {
+		next, finished := e.hold(at, i, factor*at.X[i], tangent, at)
+		if !next.below(at) {
+			return at, stop >= enoughStops && !(finished && at.below(next))
+		}
+		at, tangent = next, difference(next.X, at.X)
+	}
+	return at, true
+}

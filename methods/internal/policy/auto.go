@@ -1,0 +1,178 @@
+package policy
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/minimize/minimize/methods/internal/check"
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/leastsq"
+	"github.com/minimize/minimize/methods/internal/newton"
+	"github.com/minimize/minimize/methods/internal/papers"
+	"github.com/minimize/minimize/methods/opt"
+)
+
+const (
+	autoTolerance = 1e-9
+	// matrixLimit is the most variables for which auto uses a method with an n-by-n matrix.
+	matrixLimit = 1500
+	// mostRounds bounds how often one attempt goes on from where the check points.
+	mostRounds = 40
+)
+
+// Auto chooses methods from the problem's structure. Each attempt starts afresh
+// from start, and the first checked minimum that is as low as anything seen is the answer.
+func Auto(obj *driver.Objective, start []float64) check.Finding {
+	a := automaton{obj: obj, tolerance: cmp.Or(obj.Settings.Tolerance, autoTolerance)}
+	var best check.Finding
+	for method, from := range a.attempts(start, &best) {
+		found := a.pursue(method, from)
+		if obj.Halted() != nil {
+			return halted(obj)
+		}
+		if best.X == nil || a.improves(found, best) {
+			best = found
+		}
+		if best.Status == opt.Converged || best.Reason == opt.Falls {
+			break
+		}
+	}
+	return best
+}
+
+type automaton struct {
+	obj       *driver.Objective
+	tolerance float64
+}
+
+// attempts yields the methods to try, in order, each with its start.
+func (a *automaton) attempts(start []float64, best *check.Finding) func(yield func(driver.Method, []float64) bool) {
+	return func(yield func(driver.Method, []float64) bool) {
+		n := a.obj.Dim()
+		if a.obj.Problem.Kinks && !yield(a.kinked(), start) || !yield(a.smooth(), start) {
+			return
+		}
+		if squares := a.obj.Squares(); squares != nil && n <= matrixLimit && squares.Len*n <= 5e7 && !yield(driver.Default(&leastsq.LM{}), start) {
+			return
+		}
+		if n <= check.DenseLimit {
+			for _, scale := range []newton.Scaling{newton.BySize, newton.Unscaled} {
+				if !yield(&newton.TrustRegion{Scale: scale, Radius: 0.1}, start) {
+					return
+				}
+			}
+		} else if n <= matrixLimit && !yield(driver.Default(&newton.TrustRegion{}), best.X) {
+			return
+		}
+		if !yield(limitedMemory(), start) || n > check.DenseLimit {
+			return
+		}
+		// A start far out on a plateau or an asymptote has lost its bearings; nearer to 0 it may not have.
+		for _, part := range []float64{0.1, 0.01} {
+			nearer := slices.Clone(start)
+			for i := range nearer {
+				nearer[i] *= part
+			}
+			if best.Reason != opt.DomainEdge && !slices.Equal(nearer, start) && !yield(a.smooth(), nearer) {
+				return
+			}
+		}
+	}
+}
+
+func (a *automaton) smooth() driver.Method {
+	if a.obj.Dim() <= check.DenseLimit {
+		return driver.Default(&newton.TrustRegion{})
+	}
+	return driver.Default(&newton.CG{})
+}
+
+func (a *automaton) kinked() driver.Method {
+	if a.obj.Dim() > matrixLimit {
+		return limitedMemory()
+	}
+	method := driver.Default(&papers.RAlg{})
+	method.GTol, method.XTol = math.SmallestNonzeroFloat64, 1e-13
+	return method
+}
+
+func limitedMemory() driver.Method {
+	method := driver.Default(&newton.LBFGS{})
+	method.GTol = 0 // it ends when it stops gaining
+	return method
+}
+
+// improves reports whether one finding is a better answer than another. Within rounding, a minimum beats a failure.
+func (a *automaton) improves(found, best check.Finding) bool {
+	if !driver.Finite(found.F) {
+		return false
+	}
+	noise := 4 * a.obj.Rounding(&found.Point, make([]float64, len(found.X)))
+	if found.Status == opt.Converged {
+		return found.F <= best.F+noise
+	}
+	return found.F < best.F-noise
+}
+
+// pursue runs a method, checks its answer, and goes on along any way down that the check finds.
+func (a *automaton) pursue(method driver.Method, x []float64) (found check.Finding) {
+	for round, idle := 0, 0; round < mostRounds && idle < 3; round++ {
+		before, pause := found, driver.NoProgress
+		x, pause = a.run(method, x, round)
+		if method.Info().Kinks && a.obj.Dim() <= check.DenseLimit {
+			x = a.polish(x)
+		}
+		found = check.Examine(a.obj, tidy(a.obj, x), a.tolerance)
+		if found.Status == opt.Converged || found.Status == opt.Unbounded || a.obj.Halted() != nil {
+			return found
+		}
+		if idle++; round == 0 || found.Onward != nil && found.Reason != opt.NoProgress || a.improves(found, before) {
+			idle = 0
+		}
+		switchToKinks := found.Kink && !method.Info().Kinks
+		switch x = found.X; {
+		case found.Onward != nil:
+			a.obj.Note("escape")
+			x = found.Onward
+		case pause != driver.Spent && !switchToKinks && !method.Info().Kinks:
+			idle = math.MaxInt
+		}
+		if switchToKinks {
+			method = a.kinked()
+		} else if round > 0 && !found.Kink && method.Info().Name != a.smooth().Info().Name && a.obj.Dim() <= check.DenseLimit {
+			method = a.smooth()
+		}
+	}
+	if found.Status == opt.Saddle { // auto does not stop at one by choice
+		found.Status, found.Reason = opt.Stalled, opt.NoProgress
+	}
+	return found
+}
+
+// run gives a method a share of the iterations, which grows from round to round.
+func (a *automaton) run(method driver.Method, x []float64, round int) ([]float64, driver.Pause) {
+	obj, n := a.obj, a.obj.Dim()
+	share := (200 + 10*n) * min(round+1, 5)
+	if info := method.Info(); info.Kinks || info.Name == "lbfgs" {
+		// These two depend on units, so they work in each variable's size.
+		view := obj.Scaled(x, obj.Units(x))
+		run := driver.Begin(view.Objective, method, view.Start)
+		defer run.Close()
+		pause := run.Advance(10 * share)
+		return slices.Clone(view.Outer(answer(view.Objective, run.At))), pause
+	}
+	run := driver.Begin(obj, method, x)
+	defer run.Close()
+	pause := run.Advance(share)
+	return run.At.X, pause
+}
+
+// polish gives Newton's method a few steps, which finish the digits if the minimum is off the kinks.
+func (a *automaton) polish(x []float64) []float64 {
+	view := a.obj.Private(x, nil)
+	run := driver.Begin(view.Objective, &newton.TrustRegion{Scale: newton.ByHessian, Radius: 1e-4}, x)
+	defer run.Close()
+	run.Advance(6)
+	return run.At.X
+}

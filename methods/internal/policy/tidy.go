@@ -1,0 +1,85 @@
+package policy
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/minimize/minimize/methods/internal/driver"
+)
+
+// tidy tries the short decimals that x is very close to, and takes them only
+// if they are at least as good. At a flat minimum or a kink no method resolves
+// the last digits, though the minimum is often exactly at 0 or 1.
+func tidy(obj *driver.Objective, x []float64) (best []float64) {
+	const mostVariables = 10_000
+	if len(x) > mostVariables {
+		return x
+	}
+	// The fewer the digits, the farther a variable may be from them without it being chance.
+	ladder := []struct {
+		digits int
+		within float64
+	}{{1, 1e-4}, {3, 1e-7}, {9, 1e-13}}
+	if obj.Problem.Kinks {
+		ladder = ladder[1:]
+	}
+	at, trial := &driver.Point{X: x}, driver.NewPoint(len(x))
+	best = x
+	obj.Aside(func() {
+		tried := slices.Clone(x)
+		for first := range ladder {
+			for i, v := range x {
+				trial.X[i] = v
+				for _, rung := range ladder[first:] {
+					if short := shortened(v, rung.digits, rung.within, obj.Size(x, i)); short != v {
+						trial.X[i] = short
+						break
+					}
+				}
+			}
+			if slices.Equal(trial.X, tried) || slices.Equal(trial.X, x) {
+				continue
+			}
+			if copy(tried, trial.X); at.Grad == nil {
+				at.Grad = make([]float64, len(x))
+				at.F = obj.RawGradient(x, at.Grad)
+			}
+			trial.F = obj.RawGradient(trial.X, trial.Grad)
+			if atKink := obj.Irregular(); asGood(obj, trial, at, atKink) {
+				best = trial.X
+				return
+			}
+		}
+	})
+	return best
+}
+
+func shortened(v float64, digits int, within, size float64) float64 {
+	if math.Abs(v) <= within*size {
+		return 0
+	}
+	if short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64); math.Abs(short-v) <= within*math.Abs(v) {
+		return short
+	}
+	return v
+}
+
+func asGood(obj *driver.Objective, trial, at *driver.Point, atKink bool) bool {
+	if atKink || obj.Problem.Kinks && trial.F < at.F {
+		return trial.F <= at.F
+	}
+	// Each entry of the gradient is judged alone, so that a steep variable cannot outvote a flat one.
+	noise := make([]float64, len(at.X))
+	if !driver.Finite(trial.F) || trial.F > at.F+obj.Rounding(at, noise) {
+		return false
+	}
+	before, after := 0.0, 0.0
+	for i, g := range trial.Grad {
+		if !(math.Abs(g) <= max(math.Abs(at.Grad[i]), noise[i])) {
+			return false
+		}
+		before, after = before+math.Abs(at.Grad[i])*obj.Size(at.X, i), after+math.Abs(g)*obj.Size(at.X, i)
+	}
+	return after <= before
+}

@@ -8,7 +8,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -60,7 +59,7 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Setting
 	if err != nil {
 		return nil, err
 	}
-	found, err := methods.Minimize(ctx, m.Functions(ctx), slices.Clone(start), settings)
+	found, err := methods.Minimize(ctx, m.Functions(ctx), start, settings)
 	if errors.Is(err, methods.ErrStartNotFinite) {
 		return nil, m.blame(ctx, m.intoBounds(start), err)
 	}

@@ -21,6 +21,9 @@ func (in *invocation) parse(args []string) (*command, error) {
 	line := readLine(args, all)
 	c := line.command
 	in.json = line.json // so that a mistake in an earlier flag is JSON too
+	if line.starved != nil {
+		return nil, missingValue(line.starved)
+	}
 
 	set := pflag.NewFlagSet(c.title(), pflag.ContinueOnError)
 	set.SetOutput(io.Discard)
@@ -52,6 +55,7 @@ type commandLine struct {
 	args    []string // without the command's name
 	json    bool
 	unknown string // the first word that opens with - and names no flag
+	starved *flag  // the first flag that has another where its value should be
 }
 
 // readLine finds the command, and gives a long flag that is typed with one dash
@@ -102,6 +106,10 @@ func readLine(args []string, all []*command) commandLine {
 		line.json = line.json || f == jsonFlag && !joined
 		line.args = append(line.args, arg)
 		if f != nil && f.needsValue() && !joined && i+1 < len(args) {
+			if next, long := strings.CutPrefix(args[i+1], "--"); long && flags[next] != nil {
+				line.starved = cmp.Or(line.starved, f) // as when a shell variable is empty
+				continue
+			}
 			i++
 			line.args = append(line.args, args[i])
 		}
@@ -144,8 +152,7 @@ func explain(err error, line commandLine, all []*command) error {
 		return invalid.Unwrap()
 	}
 	if missing, ok := errors.AsType[*pflag.ValueRequiredError](err); ok {
-		f := missing.GetFlag().Value.(*flagValue).flag
-		return fmt.Errorf("%s needs a value: %[1]s %s", f.spellings()[0], f.value)
+		return missingValue(missing.GetFlag().Value.(*flagValue).flag)
 	}
 	typed := line.unknown
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
@@ -156,6 +163,10 @@ func explain(err error, line commandLine, all []*command) error {
 		}
 	}
 	return unknownFlag(typed, line.command, all)
+}
+
+func missingValue(f *flag) error {
+	return fmt.Errorf("%s needs a value: %[1]s %s", f.spellings()[0], f.value)
 }
 
 func unknownFlag(typed string, c *command, all []*command) error {
@@ -182,7 +193,9 @@ func unknownFlag(typed string, c *command, all []*command) error {
 	return fmt.Errorf("%s; `%s --help` lists the flags", message, c.title())
 }
 
-func hasLongDash(arg string) bool { return strings.HasPrefix(arg, "–") || strings.HasPrefix(arg, "—") }
+func hasLongDash(arg string) bool {
+	return strings.HasPrefix(arg, "–") || strings.HasPrefix(arg, "—")
+}
 
 func strayArgument(arg string) error {
 	return fmt.Errorf("%q belongs to no flag; put quotes around a formula or a start that has spaces", words.Brief(arg))

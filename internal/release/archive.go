@@ -25,10 +25,10 @@ type file struct {
 }
 
 // companions returns what every archive holds beside the binary.
-func companions(root string) ([]file, error) {
+func companions(root string, documents ...string) ([]file, error) {
 	var files []file
 	add := func(name string, data []byte) { files = append(files, file{name, 0o644, data}) }
-	for _, name := range []string{"LICENSE", "README.md"} {
+	for _, name := range documents {
 		data, err := os.ReadFile(filepath.Join(root, name))
 		if err != nil {
 			return nil, err

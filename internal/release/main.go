@@ -34,7 +34,7 @@ func main() {
 }
 
 func release(folder string) error {
-	shared, err := companions(".")
+	shared, err := companions(".", "LICENSE", "README.md")
 	if err != nil {
 		return fmt.Errorf("%w; run this from the root of the repository", err)
 	}
@@ -70,7 +70,7 @@ func build(platform string, shared []file) (name string, archive []byte, err err
 		binary.name, extension, pack = "minimize.exe", ".zip", packZip
 	}
 	path := filepath.Join(scratch, binary.name)
-	compile := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", path, command)
+	compile := exec.Command("go", "build", "-buildvcs=auto", "-trimpath", "-ldflags=-s -w", "-o", path, command)
 	compile.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch)
 	compile.Stderr = os.Stderr
 	if err := compile.Run(); err != nil {

@@ -29,7 +29,12 @@ func writePoint(j *jsonw.Writer, program *autodiff.Program, x []float64) {
 	}
 	j.EndList()
 
-	j.Key("variables").BeginObject()
+	writeByName(j.Key("variables"), program, numbers)
+}
+
+// writeByName writes an object with a number for each entry of x.
+func writeByName(j *jsonw.Writer, program *autodiff.Program, numbers jsonw.Numbers) {
+	j.BeginObject()
 	for _, v := range program.Variables() {
 		j.Key(v.Name)
 		writeVariable(j, program, v, numbers)

@@ -43,17 +43,8 @@ func compile(ctx context.Context, problem Problem) (*Model, error) {
 	if err := s.resolveParams(ctx); err != nil {
 		return nil, err
 	}
-	program, err := autodiff.Compile(ctx, s.source)
+	m, err := s.model(ctx, problem.Data)
 	if err != nil {
-		return nil, err
-	}
-	if err := s.checkAgainstColumns(program, problem.Data); err != nil {
-		return nil, err
-	}
-	s.warnOfUnused(program)
-
-	m := &Model{program: program, shows: s.shows, warnings: slices.Concat(program.Warnings(), s.warnings)}
-	if err := m.place(ctx, s.start, s.source.Constants); err != nil {
 		return nil, err
 	}
 	if err := m.completeStart(ctx); err != nil {
@@ -64,6 +55,20 @@ func compile(ctx context.Context, problem Problem) (*Model, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+// model compiles the statement, and places as much of the start as it gives.
+func (s *statement) model(ctx context.Context, data Table) (*Model, error) {
+	program, err := autodiff.Compile(ctx, s.source)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkAgainstColumns(program, data); err != nil {
+		return nil, err
+	}
+	s.warnOfUnused(program)
+	m := &Model{program: program, shows: s.shows, warnings: slices.Concat(program.Warnings(), s.warnings)}
+	return m, m.place(ctx, s.start, s.source.Constants)
 }
 
 // Program returns the compiled formulas, which know the variables' names and order.

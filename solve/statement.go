@@ -33,7 +33,12 @@ func parseProblem(problem Problem) (*statement, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &statement{source: autodiff.Source{Objective: objective, Constants: map[string]autodiff.Array{}}}
+	return parseAround(objective, problem)
+}
+
+// parseAround parses all of a problem but its formula.
+func parseAround(objective *parse.Formula, problem Problem) (s *statement, err error) {
+	s = &statement{source: autodiff.Source{Objective: objective, Constants: map[string]autodiff.Array{}}}
 	for _, text := range problem.SubjectTo {
 		relation, err := parse.ParseRelation(text)
 		if err != nil {

@@ -32,6 +32,15 @@ func commands() []*command {
 		flags:     slices.Concat(problemFlags, []*flag{methodFlag}, searchFlags, []*flag{jsonFlag, quietFlag, versionFlag}),
 		arguments: 1, run: runMinimize,
 	}, {
+		name: "fit", usage: "MODEL --data FILE [flags]", summary: "fit a model to a table",
+		examples: []string{
+			`minimize fit "y = a*exp(-b*t) + c" --data decay.csv`,
+			`minimize fit "log(rate) = a - E/T" --data runs.csv --loss huber --residuals out.csv`,
+			`minimize fit "y = A*sin(w*t + p)" --data wave.csv -x0 w=3 --show "period=2*pi/w"`,
+		},
+		flags:     slices.Concat(fitFlags, []*flag{methodFlag}, searchFlags[1:], []*flag{jsonFlag, quietFlag}), // all but --maximize
+		arguments: 1, run: runFit,
+	}, {
 		name: "eval", usage: "-f FORMULA -x0 POINT", summary: "value, gradient and Hessian at a point",
 		examples:  []string{`minimize eval -f "x^2*sin(y)" -x0 x=2,y=pi/4`},
 		flags:     slices.Concat(problemFlags, []*flag{timeoutFlag, jsonFlag}),

@@ -22,6 +22,7 @@ type options struct {
 	methods        []string
 	settings       opt.Settings // all but the method
 	timeout        time.Duration
+	fit            fitOptions
 
 	json, quiet, help, version bool
 }

@@ -14,9 +14,11 @@ import (
 	"github.com/minimize/minimize/solve"
 )
 
+var errTwoOutputs = errors.New("--json and -q each choose the output; keep one")
+
 func runMinimize(ctx context.Context, in *invocation) (int, error) {
 	if in.json && in.quiet {
-		return exitError, errors.New("--json and -q each choose the output; keep one")
+		return exitError, errTwoOutputs
 	}
 	ctx, cancel := in.withTimeout(ctx)
 	defer cancel()
@@ -112,15 +114,19 @@ func (o *options) oneMethod() (opt.Settings, error) {
 	return settings, nil
 }
 
-// solve runs one method, with a progress line if there is a terminal to show it.
-func (in *invocation) solve(ctx context.Context, model *solve.Model, settings opt.Settings) (result *solve.Result, err error) {
+func (in *invocation) solve(ctx context.Context, model *solve.Model, settings opt.Settings) (*solve.Result, error) {
+	return watched(in, settings, func(settings opt.Settings) (*solve.Result, error) { return model.Solve(ctx, nil, settings) })
+}
+
+// watched makes one run, with a progress line if there is a terminal to show it.
+func watched[R any](in *invocation, settings opt.Settings, run func(opt.Settings) (R, error)) (result R, err error) {
 	defer catchPanic(&err)
 	if settings.Observe == nil && !in.quiet && isTerminal(in.stderr) {
 		line := startProgress(in.stderr, progressDelay)
 		defer line.stop()
 		settings.Observe = line.observe
 	}
-	return model.Solve(ctx, nil, settings)
+	return run(settings)
 }
 
 func (in *invocation) print(result *solve.Result) error {

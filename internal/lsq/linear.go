@@ -9,9 +9,9 @@ import (
 	"github.com/minimize/minimize/internal/vec"
 )
 
-// rankTolerance is the sine of the angle below which a column counts as a
+// RankTolerance is the sine of the angle below which a column counts as a
 // combination of others. Columns that are so in theory measure up to 4ε.
-const rankTolerance = 16 * epsilon
+const RankTolerance = 16 * epsilon
 
 // Linear is the problem of making |A·s + b| least, in factored form. Its zero
 // value is ready for Factor, and keeps its memory between problems.
@@ -74,7 +74,7 @@ func (l *Linear) Hold(held []bool) {
 	l.Rank, l.Gain, l.Rest = 0, 0, math.Abs(l.whole.row(n)[n])
 	for i := range n {
 		row := p.row(i)
-		if clear(row[:i]); l.Rank == i && math.Abs(row[i]) > rankTolerance {
+		if clear(row[:i]); l.Rank == i && math.Abs(row[i]) > RankTolerance {
 			l.Rank, l.Gain = i+1, math.Hypot(l.Gain, row[n])
 		} else {
 			l.Rest = math.Hypot(l.Rest, row[n])
@@ -104,4 +104,10 @@ func (l *Linear) decrease(s []float64) float64 {
 		total -= moved * (moved + 2*row[n])
 	}
 	return total
+}
+
+// Triangle returns the R for which RᵀR = AᵀA.
+func (l *Linear) Triangle() *mat.Dense {
+	n := len(l.Norms)
+	return mat.DenseCopyOf(mat.NewDense(n+1, n+1, l.whole.r).Slice(0, n, 0, n))
 }

@@ -1,0 +1,263 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sort"
+)
+
+// drawer picks values for parameters at which the model has a telling shape on
+// the data. It walks the terms from the top, and asks of each a size: about 1
+// for the argument of exp, that of its fellows for a term of a sum. So the rate
+// in exp(-k*t) comes out near 1/t, and m in x - m among the values of x.
+//
+// The odds and ranges here are empirical. They decide only how many draws a fit needs.
+type drawer struct {
+	random       *rand.Rand
+	x            []float64 // NaN where still to be drawn
+	linear       []bool    // these are 1 in x
+	lower, upper []float64
+	rows         int
+	ends         []int   // the rows where a predictor is least or greatest
+	misfit       *signal // what the parameters drawn should explain
+}
+
+// aim is what a term should come to.
+type aim struct {
+	size  float64 // with its sign
+	level float64 // where a constant that is added should put it
+	wave  *term   // the sine whose argument this is, if any
+}
+
+func sized(size float64) aim { return aim{size: size} }
+
+func (d *drawer) chance(p float64) bool { return d.random.Float64() < p }
+
+// decades returns a number between 10^from and 10^to.
+func (d *drawer) decades(from, to float64) float64 {
+	return math.Pow(10, from+(to-from)*d.random.Float64())
+}
+
+func (d *drawer) sign(positive float64) float64 {
+	if d.chance(positive) {
+		return 1
+	}
+	return -1
+}
+
+// exponent returns a size for the argument of exp or the like.
+func (d *drawer) exponent() float64 {
+	if d.chance(0.25) {
+		return d.sign(0.5) * d.decades(1, 4) // a narrow peak or a sharp step
+	}
+	return d.sign(0.5) * d.decades(-0.5, 1.5)
+}
+
+func (d *drawer) open(t *term) bool {
+	return slices.ContainsFunc(t.parameters, func(j int) bool { return math.IsNaN(d.x[j]) })
+}
+
+// scalable reports whether the term can still be given any size.
+func (d *drawer) scalable(t *term) bool {
+	switch t.op {
+	case parameter:
+		return d.open(t)
+	case "neg", "abs", product:
+		return slices.ContainsFunc(t.args, d.scalable)
+	case "^":
+		return d.scalable(t.args[0]) && !d.open(t.args[1]) && !t.args[1].varies
+	case sum:
+		return !slices.ContainsFunc(t.args, func(arg *term) bool { return !d.scalable(arg) })
+	}
+	return false
+}
+
+// inTurn puts first the terms that have the least freedom, since they set the size for the rest.
+func (d *drawer) inTurn(terms []*term) []*term {
+	freedom := func(t *term) int {
+		switch {
+		case !d.open(t):
+			return 0
+		case t.varies && !d.scalable(t):
+			return 1
+		case t.varies:
+			return 2
+		case !d.scalable(t):
+			return 3
+		}
+		return 4
+	}
+	terms = slices.Clone(terms)
+	slices.SortStableFunc(terms, func(a, b *term) int { return freedom(a) - freedom(b) })
+	return terms
+}
+
+func (d *drawer) draw(t *term, want aim) {
+	if !d.open(t) {
+		return
+	}
+	switch t.op {
+	case parameter:
+		d.set(t, want.size)
+	case "neg":
+		d.draw(t.args[0], aim{-want.size, -want.level, want.wave})
+	case "abs":
+		d.draw(t.args[0], want)
+	case sum:
+		d.sum(t.args, want)
+	case product:
+		d.product(t, want)
+	case "^":
+		d.power(t.args[0], t.args[1], want)
+	case "<", "<=", ">", ">=", "min", "max":
+		d.sum([]*term{t.args[0], node("neg", t.args[len(t.args)-1])}, want)
+	case "if":
+		for _, arg := range t.args {
+			d.draw(arg, want)
+		}
+	case "sin", "cos", "tan":
+		d.draw(t.args[0], aim{size: d.decades(0, 2), wave: t})
+	case "exp":
+		inner := sized(d.exponent())
+		if d.chance(0.5) {
+			inner.level = math.Log(math.Abs(want.size))
+		}
+		d.draw(t.args[0], inner)
+	}
+	for _, arg := range t.args {
+		d.draw(arg, sized(d.exponent()))
+	}
+}
+
+func (d *drawer) set(t *term, value float64) {
+	if d.chance(0.03) || !(math.Abs(value) < math.MaxFloat64) { // in case the reasoning does not suit the model
+		value = d.sign(0.7) * d.decades(-3, 3)
+	}
+	for _, j := range t.parameters {
+		if !math.IsNaN(d.x[j]) {
+			continue
+		}
+		switch d.x[j] = value; {
+		case d.lower == nil || d.lower[j] <= value && value <= d.upper[j]:
+		case d.lower[j] <= -value && -value <= d.upper[j]:
+			d.x[j] = -value
+		case !math.IsInf(d.upper[j]-d.lower[j], 0):
+			d.x[j] = d.lower[j] + d.random.Float64()*(d.upper[j]-d.lower[j])
+		case value < d.lower[j]:
+			d.x[j] = d.lower[j] + math.Abs(value)
+		default:
+			d.x[j] = d.upper[j] - math.Abs(value)
+		}
+	}
+}
+
+func (d *drawer) sum(terms []*term, want aim) {
+	var known []*term
+	for _, t := range d.inTurn(terms) {
+		switch {
+		case t.reads(d.linear): // its size will be solved for, and so says nothing
+			d.draw(t, want)
+			continue
+		case !d.open(t):
+		case known == nil || t.varies && want.wave != nil:
+			d.draw(t, want)
+		default:
+			d.draw(t, sized(d.addend(node(sum, known...), t, want)))
+		}
+		known = append(known, t)
+	}
+}
+
+// addend returns a size for a term that is added to others.
+func (d *drawer) addend(others, t *term, want aim) float64 {
+	if t.varies || !others.varies || want.wave == nil && d.chance(0.2) { // as K in K + x
+		return cmp.Or(d.typical(others), want.size) * d.sign(0.75) * d.decades(-1, 1.3)
+	}
+	if want.wave != nil || d.chance(0.7) { // the sum passes through its level where the misfit is large
+		here, there := others.at(d.x, d.misfit.row(d.random)), others.at(d.x, d.random.IntN(d.rows))
+		return want.level - here - (there-here)*d.decades(-3, -1)
+	}
+	least, most := d.extent(others)
+	gap := (most - least) * d.decades(-2, 1)
+	if d.chance(0.7) { // the sum keeps one sign, as it must under a root
+		return gap - least
+	}
+	return -gap - most
+}
+
+func (d *drawer) product(t *term, want aim) {
+	factors := d.inTurn(t.args)
+	last := -1
+	for i, f := range factors {
+		if d.scalable(f) {
+			last = i
+		}
+	}
+	for i, f := range factors {
+		if last < 0 && !t.reads(d.linear) {
+			d.draw(f, want)
+		} else if i != last {
+			d.draw(f, sized(d.decades(-0.5, 0.5)))
+		}
+	}
+	if last < 0 || !d.open(factors[last]) {
+		return
+	}
+	free := factors[last]
+	rest := node(product, slices.Delete(factors, last, last+1)...)
+	if want.wave != nil && rest.varies && d.chance(0.8) {
+		d.draw(free, sized(d.misfit.frequency(want.wave, rest, d.x, d.random)))
+		return
+	}
+	d.draw(free, sized(want.size/cmp.Or(d.typical(rest), 1)))
+}
+
+func (d *drawer) power(base, exponent *term, want aim) {
+	switch {
+	case exponent.varies && d.open(exponent):
+		d.draw(base, sized(d.decades(0, 1)))
+		d.draw(exponent, sized(d.exponent()))
+	case exponent.varies:
+		d.draw(base, sized(math.Exp(d.exponent()/cmp.Or(d.typical(exponent), 1))))
+	case d.open(exponent):
+		d.draw(exponent, sized(d.sign(0.6)*d.decades(-0.6, 0.7)))
+		d.draw(base, sized(d.decades(-0.5, 0.5)))
+	default:
+		k := exponent.at(d.x, 0)
+		size := math.Pow(math.Abs(want.size), 1/k)
+		if math.Abs(math.Mod(k, 2)) == 1 {
+			size = math.Copysign(size, want.size)
+		}
+		d.draw(base, sized(size))
+	}
+}
+
+// typical returns the term's value in some row, or how much it varies, or 0 if neither is finite.
+func (d *drawer) typical(t *term) float64 {
+	v := t.at(d.x, d.random.IntN(d.rows))
+	if t.varies && (v == 0 || d.chance(0.5)) {
+		least, most := d.extent(t)
+		v = math.Copysign(most-least, v)
+	}
+	if !(math.Abs(v) < math.MaxFloat64) {
+		return 0
+	}
+	return v
+}
+
+func (d *drawer) extent(t *term) (least, most float64) {
+	least = t.at(d.x, d.random.IntN(d.rows))
+	most = least
+	for _, row := range d.ends {
+		v := t.at(d.x, row)
+		least, most = min(least, v), max(most, v)
+	}
+	return least, most
+}
+
+// pick returns an index with a chance in proportion to its step in a running total.
+func pick(totals []float64, random *rand.Rand) int {
+	return min(sort.SearchFloat64s(totals, random.Float64()*totals[len(totals)-1]), len(totals)-1)
+}

@@ -1,0 +1,157 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/minimize/minimize/internal/lsq"
+	"github.com/minimize/minimize/internal/vec"
+)
+
+// Uncertainty says how well the data determine the parameters.
+type Uncertainty struct {
+	// Covariance is NaN in the rows and columns of the parameters listed below,
+	// and everywhere if the noise cannot be estimated.
+	Covariance *mat.SymDense
+	// Rank counts the independent combinations of parameters that were fitted.
+	Rank int
+	// Inseparable lists the parameters that can change with no effect on the
+	// fit, and Held those that the constraints fix.
+	Inseparable, Held []int
+}
+
+// Assess linearises the fit at its answer. Each of held is the gradient of an
+// active constraint. It returns nil if the Jacobian is not finite.
+func Assess(jac *mat.Dense, residuals []float64, held [][]float64, loss Loss, scale float64) *Uncertainty {
+	var linear lsq.Linear
+	if !linear.Factor(jac, residuals) {
+		return nil
+	}
+	// With columns of length 1, no parameter's unit affects the digits or the rank.
+	n, units, factor := len(linear.Norms), slices.Clone(linear.Norms), linear.Triangle()
+	for j, length := range units {
+		if length == 0 {
+			units[j] = 1
+		}
+	}
+	factor.Apply(func(_, j int, v float64) float64 { return v / units[j] }, factor)
+
+	u := &Uncertainty{Covariance: mat.NewSymDense(n, nil)}
+	free := freeDirections(held, units)
+	var spreads, null [][]float64
+	blur := 1e-7 // how much of a null direction may be rounding
+	if free != nil {
+		var reduced, directions mat.Dense
+		reduced.Mul(factor, free)
+		values, v := singular(&reduced)
+		if v == nil {
+			return nil
+		}
+		directions.Mul(free, v)
+		for k, value := range values {
+			direction := mat.Col(nil, k, &directions)
+			if value <= 4*lsq.RankTolerance {
+				null = append(null, direction)
+				continue
+			}
+			floats.Scale(1/value, direction)
+			spreads, blur = append(spreads, direction), min(max(blur, lsq.RankTolerance/value), 0.1)
+		}
+	}
+	u.Rank = len(spreads)
+	for j := range n {
+		switch {
+		case free == nil || floats.Norm(free.RawRowView(j), 2) < 1e-12:
+			u.Held = append(u.Held, j)
+		case slices.ContainsFunc(null, func(direction []float64) bool { return math.Abs(direction[j]) > blur }):
+			u.Inseparable = append(u.Inseparable, j)
+		}
+	}
+	noise := loss.noise(residuals, u.Rank, scale)
+	for _, direction := range spreads {
+		floats.Scale(noise, direction)
+		floats.Div(direction, units)
+		u.Covariance.SymRankOne(u.Covariance, 1, mat.NewVecDense(n, direction))
+	}
+	for _, j := range slices.Concat(u.Held, u.Inseparable) {
+		for k := range n {
+			u.Covariance.SetSym(j, k, math.NaN())
+		}
+	}
+	return u
+}
+
+// freeDirections returns orthonormal columns that span the moves which keep the
+// held constraints, or nil if there is no such move.
+func freeDirections(held [][]float64, units []float64) *mat.Dense {
+	n := len(units)
+	normals := mat.NewDense(max(len(held), n), n, nil)
+	for k, gradient := range held {
+		row := normals.RawRowView(k)
+		floats.DivTo(row, gradient, units)
+		if length := floats.Norm(row, 2); length > 0 {
+			floats.Scale(1/length, row)
+		}
+	}
+	values, v := singular(normals)
+	rank := slices.IndexFunc(values, func(value float64) bool { return value < 1e-10 })
+	if rank < 0 {
+		return nil
+	}
+	return mat.DenseCopyOf(v.Slice(0, n, rank, n))
+}
+
+// singular returns the singular values, largest first, and the right singular vectors, or nil.
+func singular(a *mat.Dense) ([]float64, *mat.Dense) {
+	var svd mat.SVD
+	var v mat.Dense
+	if !vec.Finite(a.RawMatrix().Data) || !svd.Factorize(a, mat.SVDThinV) {
+		return nil, nil
+	}
+	svd.VTo(&v)
+	return svd.Values(nil), &v
+}
+
+// noise returns the s for which the covariance is s²(JᵀJ)⁻¹, or NaN.
+func (l Loss) noise(residuals []float64, rank int, scale float64) float64 {
+	rows, freedom := float64(len(residuals)), float64(len(residuals)-rank)
+	switch {
+	case freedom < 1:
+		return math.NaN()
+	case l == L2:
+		return math.Sqrt(vec.Dot(residuals, residuals) / freedom)
+	case l == L1:
+		return medianNoise(residuals, rank)
+	}
+	// Huber's formula (Robust Statistics, 1981), with his correction for few rows.
+	var pulls, slopes, squaredSlopes float64
+	for _, r := range residuals {
+		weight, slope := l.influence(r, scale)
+		pulls, slopes, squaredSlopes = pulls+weight*r*weight*r, slopes+slope/rows, squaredSlopes+slope*slope/rows
+	}
+	if slopes <= 0 {
+		return math.NaN()
+	}
+	correction := 1 + float64(rank)/rows*(squaredSlopes/(slopes*slopes)-1)
+	return correction * math.Sqrt(pulls/freedom) / slopes
+}
+
+// medianNoise estimates 1/(2·density) of the residuals at 0, from the width of
+// a 95% interval for their median (McKean and Schrader, 1984). It leaves out
+// those that the fit itself has made 0.
+func medianNoise(residuals []float64, rank int) float64 {
+	const z = 1.959963984540054
+	kept := slices.Clone(residuals)
+	slices.SortFunc(kept, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
+	if kept = kept[rank:]; len(kept) < 2 {
+		return math.NaN()
+	}
+	slices.Sort(kept)
+	count := float64(len(kept))
+	k := max(int(math.Round((count+1)/2-z*math.Sqrt(count/4))), 1)
+	return math.Sqrt(count) * (kept[len(kept)-k] - kept[k-1]) / (2 * z)
+}

@@ -1,0 +1,234 @@
+package fit
+
+import (
+	"context"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/vec"
+)
+
+const (
+	// sampleRows is enough to show a curve's shape.
+	sampleRows = 600
+	// mostWork bounds a search, in rows times terms evaluated: about two seconds.
+	mostWork = 3e9
+)
+
+// Start fills the gaps in given, which are NaN, with the best values that a
+// search finds. The program is that of L2. The start is nil if the model was
+// nowhere finite.
+func (e Equation) Start(ctx context.Context, program *autodiff.Program, loss Loss, given []float64, seed uint64) (start []float64, evaluations int) {
+	random, rows := rand.New(rand.NewPCG(seed, 1)), len(e.Observed)
+	on := func(part Equation, program *autodiff.Program) {
+		if s := newSearch(ctx, part, program, loss, given, random); s != nil {
+			s.thinning = float64(rows) / float64(len(part.Observed))
+			start = s.run(start)
+			evaluations += s.evaluations
+		}
+	}
+	sample := e.sample(max(sampleRows, 10*len(given)), random)
+	for range 2 {
+		if len(sample) == rows {
+			break
+		}
+		part := e.subset(sample)
+		small, err := autodiff.Compile(ctx, part.Source(L2, 0))
+		if err != nil || small.Dim() != program.Dim() { // as when it lacks a group in a[group]
+			break
+		}
+		if on(part, small); start == nil {
+			return nil, evaluations
+		}
+		evaluations++
+		missed := missedRows(program.Residuals(ctx), start, sample, loss)
+		if missed == nil {
+			return start, evaluations
+		}
+		sample = distinct(append(sample, missed...))
+	}
+	if start == nil {
+		on(e, program)
+	}
+	return start, evaluations
+}
+
+// sample picks one row from each of count stretches, at random so that no
+// frequency hides between them, and the rows at the ends of the predictors.
+func (e Equation) sample(count int, random *rand.Rand) []int {
+	rows := len(e.Observed)
+	if rows < 2*count {
+		count = rows
+	}
+	picked := e.ends()
+	for k := range count {
+		from, to := k*rows/count, (k+1)*rows/count
+		picked = append(picked, from+random.IntN(to-from))
+	}
+	return distinct(picked)
+}
+
+func (e Equation) ends() (rows []int) {
+	for _, name := range slices.Sorted(maps.Keys(e.Predictors)) {
+		rows = append(rows, floats.MinIdx(e.Predictors[name]), floats.MaxIdx(e.Predictors[name]))
+	}
+	return distinct(rows)
+}
+
+// missedRows returns some rows that x suits far worse than any in the sample,
+// such as those of a narrow peak. For a robust loss they must be beyond any fit.
+func missedRows(system *autodiff.System, x []float64, sample []int, loss Loss) (missed []int) {
+	r := make([]float64, system.Len())
+	system.Values(x, r)
+	limit := math.MaxFloat64
+	if loss == L2 {
+		total := 0.0
+		for _, row := range sample {
+			total += r[row] * r[row]
+		}
+		limit = 6 * math.Sqrt(total/float64(len(sample))) // a million normal errors stay within that
+	}
+	for row, v := range r {
+		if !(math.Abs(v) <= limit) {
+			missed = append(missed, row)
+		}
+	}
+	count := min(len(missed), sampleRows/4)
+	for k := range count {
+		missed[k] = missed[k*len(missed)/count]
+	}
+	return missed[:count]
+}
+
+// search alternates draws of the nonlinear parameters with descents from the
+// best of them. Half its rounds redraw only a part of the best point so far,
+// which finds the peaks of a spectrum one at a time.
+type search struct {
+	projection
+	ctx      context.Context
+	model    *term
+	drawer   drawer
+	given    []float64
+	observed []float64
+	exact    float64 // a score that cannot be bettered
+	thinning float64
+}
+
+func newSearch(ctx context.Context, e Equation, program *autodiff.Program, loss Loss, given []float64, random *rand.Rand) *search {
+	s := &search{ctx: ctx, model: e.expand(ctx, program), given: given, observed: e.Observed}
+	if s.system = program.Residuals(ctx); s.system == nil {
+		return nil
+	}
+	n := len(given)
+	fixed, linear := make([]bool, n), make([]bool, n)
+	for j, v := range given {
+		fixed[j] = !math.IsNaN(v)
+	}
+	s.linear, s.robust = linearParameters(s.model, fixed), loss != L2
+	mark(linear, s.linear, true)
+	for j := range n {
+		if !fixed[j] && !linear[j] {
+			s.nonlinear = append(s.nonlinear, j)
+		}
+	}
+	s.lower, s.upper = program.Bounds()
+	s.allocate(len(e.Observed), n)
+	s.drawer = drawer{random: random, linear: linear, lower: s.lower, upper: s.upper, rows: len(e.Observed), ends: e.ends()}
+	if s.exact = e.leastScale(1) * float64(len(e.Observed)); !s.robust {
+		s.exact *= e.leastScale(1)
+	}
+	return s
+}
+
+// run returns the best point that it finds, or nil. It tries hint first, if there is one.
+func (s *search) run(hint []float64) []float64 {
+	const steps, rough, fine = 40, 1e-5, 1e-12
+	rows, n, k := len(s.observed), len(s.given), len(s.nonlinear)
+	affordable := int(mostWork / float64((rows+50)*(4*s.model.size+n*n)))
+	patience := min(12*k, 100)
+	raw := newSignal(s.observed, s.thinning)
+
+	var best []float64
+	var misfit *signal
+	lowest := math.Inf(1)
+	for round, idle := 0, 0; idle <= patience && lowest > s.exact && s.ctx.Err() == nil && (round == 0 || s.evaluations < affordable); round++ {
+		x, draws := hint, 4<<(2*(round%3))
+		switch hint = nil; {
+		case x != nil:
+		case best == nil || round%2 == 0 || k == 1:
+			x = s.bestDraw(s.given, raw, draws)
+		default:
+			x = s.bestDraw(s.withoutPart(best), misfit, draws)
+		}
+		if idle++; x == nil {
+			continue
+		}
+		// An equal score is a mirror image or an alias, and no better.
+		if score := s.descend(x, steps, rough); score < lowest*(1-10*rough) {
+			if score < 0.99*lowest {
+				idle = min(idle, 1)
+			}
+			best, lowest = x, s.descend(x, 3*steps, fine)
+			misfit = newSignal(s.r, s.thinning)
+		}
+	}
+	if best != nil {
+		s.tidy(best)
+	}
+	return best
+}
+
+// bestDraw fills the gaps of partial in several ways, and returns the best, or nil.
+func (s *search) bestDraw(partial []float64, misfit *signal, draws int) (best []float64) {
+	d, lowest := &s.drawer, math.Inf(1)
+	d.misfit = misfit
+	if len(s.nonlinear) == 0 {
+		draws = 1
+	}
+	for tries := 8 * draws; tries > 0 && draws > 0; tries-- {
+		d.x = slices.Clone(partial)
+		for _, j := range s.linear {
+			d.x[j] = 1
+		}
+		d.draw(s.model, sized(s.observed[misfit.row(d.random)]))
+		for _, j := range s.nonlinear { // those that only a constraint mentions
+			if math.IsNaN(d.x[j]) {
+				d.set(parameterTerm(j), 1)
+			}
+		}
+		score := s.score(d.x)
+		if score < lowest && vec.Finite(d.x) {
+			best, lowest = d.x, score
+		}
+		if !math.IsInf(score, 1) {
+			draws--
+		}
+	}
+	return best
+}
+
+// withoutPart returns x with gaps for one or two terms of the model, or for a few parameters.
+func (s *search) withoutPart(x []float64) []float64 {
+	random, gaps := s.drawer.random, make([]bool, len(x))
+	for range 1 + random.IntN(3)/2 {
+		j := s.nonlinear[random.IntN(len(s.nonlinear))]
+		gaps[j] = true
+		for _, t := range s.model.args {
+			if s.model.op == sum && slices.Contains(t.parameters, j) && len(t.parameters) < len(x)-1 {
+				mark(gaps, t.parameters, true)
+			}
+		}
+	}
+	x = slices.Clone(x)
+	for _, j := range s.nonlinear {
+		if gaps[j] {
+			x[j] = math.NaN()
+		}
+	}
+	return x
+}

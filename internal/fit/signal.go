@@ -1,0 +1,106 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/minimize/minimize/internal/vec"
+)
+
+// signal is what remains to be explained in each row. It tells where a peak
+// should go, and at what frequency a sine should swing.
+type signal struct {
+	values   []float64
+	totals   []float64 // running, of the squares
+	thinning float64   // rows of the data for each row here
+	spectra  map[*term]spectrum
+}
+
+// spectrum holds the strongest peaks of a periodogram.
+type spectrum struct {
+	cycles, totals []float64
+}
+
+func newSignal(values []float64, thinning float64) *signal {
+	s := &signal{values: slices.Clone(values), totals: make([]float64, len(values)), thinning: thinning, spectra: map[*term]spectrum{}}
+	floats.AddConst(-stat.Mean(values, nil), s.values)
+	vec.Product(s.totals, s.values, s.values, 1)
+	floats.CumSum(s.totals, s.totals)
+	return s
+}
+
+// row picks a row, more often one with a large value.
+func (s *signal) row(random *rand.Rand) int {
+	if random.IntN(3) == 0 {
+		return random.IntN(len(s.values))
+	}
+	return pick(s.totals, random)
+}
+
+// frequency picks w for the wave sin(w*time), or returns NaN.
+func (s *signal) frequency(wave, time *term, x []float64, random *rand.Rand) float64 {
+	times := make([]float64, len(s.values))
+	for row := range times {
+		times[row] = time.at(x, row)
+	}
+	span := floats.Max(times) - floats.Min(times)
+	if !vec.Finite(times) || !(span > 0 && span < math.MaxFloat64) {
+		return math.NaN()
+	}
+	peaks, known := s.spectra[wave]
+	if !known {
+		peaks = s.periodogram(times, span)
+		s.spectra[wave] = peaks
+	}
+	if peaks.cycles == nil {
+		return math.NaN()
+	}
+	return 2 * math.Pi * peaks.cycles[pick(peaks.totals, random)] / span
+}
+
+// periodogram puts the values on a fine grid of times and transforms that. It
+// stops at the Nyquist frequency of the usual gap between rows, so as not to
+// offer an alias.
+func (s *signal) periodogram(times []float64, span float64) spectrum {
+	const padding, cellsPerCycle, mostCells, mostPeaks = 4, 4, 1 << 19, 8
+	sorted := slices.Compact(slices.Sorted(slices.Values(times)))
+	gaps := floats.SubTo(make([]float64, len(sorted)-1), sorted[1:], sorted[:len(sorted)-1])
+	slices.Sort(gaps)
+	gap := gaps[len(gaps)/2]
+	if s.thinning > 1 {
+		gap = max(gap/s.thinning, gaps[0]/4)
+	}
+	nyquist := min(span/gap/2, mostCells/padding/cellsPerCycle)
+	cells := 64
+	for float64(cells) < nyquist*padding*cellsPerCycle {
+		cells *= 2
+	}
+	grid := make([]complex128, cells)
+	offset, slope := stat.LinearRegression(times, s.values, nil, false) // a trend would drown the rest
+	for row, t := range times {
+		grid[int(math.Round((t-sorted[0])/span*float64(cells/padding)))] += complex(s.values[row]-offset-slope*t, 0)
+	}
+	fourier.CoefficientsRadix2(grid)
+	height := func(k int) float64 { return cmplx.Abs(grid[k]) }
+	var peaks []int
+	for k := 1; float64(k) <= nyquist*padding; k++ {
+		if height(k) > height(k-1) && height(k) >= height(k+1) {
+			peaks = append(peaks, k)
+		}
+	}
+	slices.SortStableFunc(peaks, func(a, b int) int { return cmp.Compare(height(b), height(a)) })
+	var found spectrum
+	total := 0.0
+	for _, k := range peaks[:min(len(peaks), mostPeaks)] {
+		total += height(k) / height(peaks[0])
+		found.cycles, found.totals = append(found.cycles, float64(k)/padding), append(found.totals, total)
+	}
+	return found
+}

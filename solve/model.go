@@ -21,6 +21,7 @@ type Model struct {
 	start    []float64
 	shows    []definition
 	warnings []string
+	fit      bool
 }
 
 // Compile checks and compiles problem, and settles its start.

@@ -75,7 +75,9 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Setting
 // Functions returns the model as plain functions, for one goroutine. Once ctx
 // ends they give NaN.
 func (m *Model) Functions(ctx context.Context) opt.Problem {
-	return *bridge.Problem(ctx, m.program)
+	problem := *bridge.Problem(ctx, m.program)
+	problem.Fit = m.fit
+	return problem
 }
 
 // blame adds to cause the part of the formula that is not finite at x.

@@ -39,6 +39,9 @@ type Problem struct {
 	// Residuals returns functions whose squares add up to Value, apart from a
 	// constant, or nil if there are none.
 	Residuals func() *System
+	// Fit says that the Residuals are those of a model against data, so that
+	// their Jacobian tells most of the curvature.
+	Fit bool
 
 	// Lower and Upper are nil, or hold a bound for every variable; an infinite
 	// one is no bound. No function is called outside them.

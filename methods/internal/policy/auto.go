@@ -50,10 +50,14 @@ type automaton struct {
 func (a *automaton) attempts(start []float64, best *check.Finding) func(yield func(driver.Method, []float64) bool) {
 	return func(yield func(driver.Method, []float64) bool) {
 		n := a.obj.Dim()
+		fit := a.obj.Problem.Fit && a.obj.Squares() != nil
+		if fit && !yield(driver.Default(&leastsq.LM{}), start) {
+			return
+		}
 		if a.obj.Problem.Kinks && !yield(a.kinked(), start) || !yield(a.smooth(), start) {
 			return
 		}
-		if squares := a.obj.Squares(); squares != nil && n <= matrixLimit && squares.Len*n <= 5e7 && !yield(driver.Default(&leastsq.LM{}), start) {
+		if squares := a.obj.Squares(); squares != nil && !fit && n <= matrixLimit && squares.Len*n <= 5e7 && !yield(driver.Default(&leastsq.LM{}), start) {
 			return
 		}
 		if n <= check.DenseLimit {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/minimize/minimize/methods/internal/check"
+	"github.com/minimize/minimize/methods/internal/constrained"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/policy"
 	"github.com/minimize/minimize/methods/opt"
@@ -48,6 +49,9 @@ func Minimize(ctx context.Context, problem opt.Problem, start []float64, setting
 }
 
 func solve(obj *driver.Objective, method driver.Method) (*opt.Result, error) {
+	if p := obj.Problem; p.Lower != nil || p.Upper != nil || p.Constraints != nil {
+		return constrainedResult(obj, constrained.Solve(obj, method, obj.Start))
+	}
 	if obj.Value(obj.Start); !driver.Finite(obj.Best.F) && obj.Halted() == nil {
 		return nil, ErrStartNotFinite
 	}
@@ -67,6 +71,16 @@ func solve(obj *driver.Objective, method driver.Method) (*opt.Result, error) {
 	if found.Grad != nil {
 		result.GradientNorm = floats.Norm(found.Grad, 2)
 	}
+	return result, nil
+}
+
+func constrainedResult(obj *driver.Objective, o constrained.Outcome) (*opt.Result, error) {
+	if !driver.Finite(o.F) && o.Status == opt.Stalled {
+		return nil, ErrStartNotFinite
+	}
+	result := newResult(obj, o.Verdict, o.X, o.F)
+	result.GradientNorm, result.Violation, result.Active = o.GradientNorm, o.Violation, o.Active
+	result.Multipliers, result.BoundMultipliers = o.Multipliers, o.BoundMultipliers
 	return result, nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/minimize/minimize/internal/suggest"
+	"github.com/minimize/minimize/methods/internal/constrained"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/gonumopt"
 	"github.com/minimize/minimize/methods/internal/leastsq"
@@ -19,6 +20,7 @@ func registry() []driver.Method {
 		&newton.TrustRegion{},
 		&newton.CG{},
 		&newton.LBFGS{},
+		&constrained.SQP{},
 		&papers.RAlg{},
 		&papers.Restart{},
 		&papers.ConjugateVectors{},

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -14,11 +15,16 @@ import (
 var maximizing = strings.NewReplacer("minimum", "maximum", "maximum", "minimum", "falls", "rises", "rises", "falls",
 	"falling", "rising", "lower", "higher", "positive", "negative")
 
-func (e *examiner) finding(status opt.Status, reason opt.Reason, onward *sample, format string, args ...any) Finding {
-	if e.obj.Settings.Maximize {
+// Verdict words a verdict from a format that speaks of minimising.
+func Verdict(obj *driver.Objective, status opt.Status, reason opt.Reason, format string, args ...any) opt.Verdict {
+	if obj.Settings.Maximize {
 		format = maximizing.Replace(format)
 	}
-	found := Finding{Verdict: opt.Verdict{Status: status, Reason: reason, Message: fmt.Sprintf(format, args...)}, Point: e.given.Point}
+	return opt.Verdict{Status: status, Reason: reason, Message: fmt.Sprintf(format, args...)}
+}
+
+func (e *examiner) finding(status opt.Status, reason opt.Reason, onward *sample, format string, args ...any) Finding {
+	found := Finding{Verdict: Verdict(e.obj, status, reason, format, args...), Point: e.given.Point}
 	if onward != nil && onward.finite() {
 		found.Onward = onward.X
 	}

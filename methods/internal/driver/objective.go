@@ -76,6 +76,9 @@ func (o *Objective) Size(x []float64, i int) float64 {
 	return seen
 }
 
+// Expect tells a new objective the sizes that its variables have had before.
+func (o *Objective) Expect(sizes []float64) { copy(o.reach, sizes) }
+
 // Note is Ledger.Note, but silent in a private run.
 func (o *Objective) Note(event string) {
 	if !o.quiet {

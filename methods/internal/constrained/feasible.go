@@ -1,0 +1,109 @@
+package constrained
+
+import (
+	"math"
+	"slices"
+)
+
+// snapped returns x with the variables that are within a part of their size from a bound put on it.
+func (m *model) snapped(x []float64, part float64) []float64 {
+	x = slices.Clone(x)
+	for i, v := range x {
+		above, below := v-m.lower[i], m.upper[i]-v
+		if min(above, below) > part*m.size(x, i) {
+			continue
+		}
+		if x[i] = m.lower[i]; below < above {
+			x[i] = m.upper[i]
+		}
+	}
+	return x
+}
+
+// project moves a differentiated point to a feasible one nearby, as far as it
+// can. If it falls short, blame weights the constraints that pull against each other.
+func (m *model) project(at *point) (_ *point, blame []float64) {
+	if m.feasible(at) {
+		return at, nil
+	}
+	if m.dense() {
+		return m.restore(at, m.linearize(at, m.sizes(at.x)).newGauge(), 0)
+	}
+	return m.leastSquares(at)
+}
+
+// leastSquares is project by the sum of the squared breaches, without matrices.
+func (m *model) leastSquares(at *point) (_ *point, blame []float64) {
+	p := m.newPenalty(at)
+	p.alone, p.weight = true, 1
+	inner, from := p.bounded(at.x)
+	if from == nil {
+		return at, nil
+	}
+	inner.quiet = true
+	if end := m.evaluate(slices.Clone(inner.runProjected(from, 60, 0).x)); end != nil {
+		at = end
+	}
+	p.moveTo(at.x)
+	for _, slope := range p.slopes {
+		blame = append(blame, -slope)
+	}
+	return at, blame
+}
+
+// pressed returns the point nearest to a differentiated one at which the given
+// bounds and rows hold with equality and the rest hold too, or nil. The bounds
+// are those that are nearest.
+func (m *model) pressed(at *point, bounds []bool, rows []int) *point {
+	tight := *m
+	tight.lower, tight.upper, tight.equality = slices.Clone(m.lower), slices.Clone(m.upper), slices.Clone(m.equality)
+	for i, v := range m.snapped(at.x, math.Inf(1)) {
+		if bounds[i] {
+			tight.lower[i], tight.upper[i] = v, v
+		}
+	}
+	for _, k := range rows {
+		tight.equality[k] = true
+	}
+	end := tight.evaluate(slices.Clone(at.x))
+	if end == nil {
+		return nil
+	}
+	if end, _ = tight.project(end); !tight.feasible(end) {
+		return nil
+	}
+	return m.evaluate(end.x)
+}
+
+// scatter seeks a feasible point from starts ever farther around the given ones,
+// or returns nil. That leaves places where a constraint has no gradient, and local
+// minima of the breach.
+func (m *model) scatter(centres ...[]float64) *point {
+	random := seeded()
+	radii := []float64{0.01, 0.3, 1, 1, 1, 3, 3, 3, 10, 100}
+	if m.n*m.m > 2000 {
+		radii = []float64{0.01, 1}
+	}
+	for _, radius := range radii {
+		for _, centre := range centres {
+			x := slices.Clone(centre)
+			for i := range x {
+				step := random.NormFloat64() * min(radius*max(m.size(x, i), min(radius, 1)), (m.upper[i]-m.lower[i])/2)
+				if x[i] += step; m.clamped(x[i], i) != x[i] {
+					x[i] -= 2 * step
+				}
+			}
+			at := m.evaluate(x)
+			if at == nil {
+				continue
+			}
+			if m.dense() && radius >= 1 {
+				at, _ = m.leastSquares(at)
+			}
+			if at, _ = m.project(at); m.feasible(at) {
+				return at
+			}
+		}
+	}
+	return nil
+}

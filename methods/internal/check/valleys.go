@@ -50,7 +50,7 @@ func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
 		}
 		size := math.Copysign(e.size(at.X, i), at.X[i])
 		outward := e.floor(at, i, tangent[i], size, []float64{0.05, 0.5, 3})
-		inward := e.floor(at, i, tangent[i], size, []float64{-0.05, -0.5, -0.85, -0.96, -0.99})
+		inward := e.floor(at, i, tangent[i], size, e.inwardStops(at, i))
 		if v.lower = cmp.Or(outward.lower, inward.lower); v.lower != nil {
 			return v
 		}
@@ -66,6 +66,16 @@ func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
 	}
 	slices.Sort(v.undetermined)
 	return v
+}
+
+// inwardStops go back toward 0, as far as the variable's start or 1.
+func (e *examiner) inwardStops(at *sample, i int) []float64 {
+	stops := []float64{-0.05, -0.5}
+	far := max(e.growth(at, i), math.Abs(at.X[i]), 100)
+	for part := 0.15; part > 1/far && part > 1e-15; part /= 5 {
+		stops = append(stops, part-1)
+	}
+	return stops
 }
 
 // growth is the factor, at least 1, by which a variable has grown since the start.

@@ -97,7 +97,7 @@ func (a *automaton) kinked() driver.Method {
 		return limitedMemory()
 	}
 	method := driver.Default(&papers.RAlg{})
-	method.GTol, method.XTol = math.SmallestNonzeroFloat64, 1e-13
+	method.H0, method.GTol, method.XTol = 0.1, math.SmallestNonzeroFloat64, 1e-13
 	return method
 }
 

@@ -129,6 +129,7 @@ var shapes = []string{
 	"sum(i in 1..n, cosh(x[i] - mean(j in 1..n, x[j]*y[j])))",
 	"sum(i in 1..2, log1p(exp(sum(j in 1..n, A[i][j]*x[j]))))",
 	"sum(i in 1..n, x[i]*sum(j in 1..i-1, x[j]^2*(i-j)))",
+	"sum(l in 1..2, sum(i in 1..3, sum(j in 1..i, l*sin(x[i] + x[j]))))",
 	"sum(i in 1..n, x[i]*x[k[i]]*x[n])",
 	"sum(i in 1..n, (x[i] - (i > 1 ? x[i-1] : 0))^4)",
 	"sum(i in 1..n, i > 1 ? max(j in 1..i-1, x[j]*x[i]) : 0)",

@@ -1,7 +1,6 @@
 package methods_test
 
 import (
-	"cmp"
 	"math"
 	"runtime"
 	"slices"
@@ -41,8 +40,8 @@ type awkwardCase struct {
 	kinks    bool
 	start    []float64
 	minimum  float64
-	slack    float64 // how far above it converged may be; 0 means 1e-8
-	honest   []opt.Status
+
+	honest []opt.Status
 }
 
 func awkwardCases() []awkwardCase {
@@ -68,8 +67,7 @@ func awkwardCases() []awkwardCase {
 			return g[0]*x[0] + x[1]*x[1]
 		},
 	}, {
-		// The check places a kink only to 1e-4, and calls a jam on its floor a saddle.
-		name: "kink", kinks: true, start: []float64{2, 0.7}, slack: 1e-4, honest: []opt.Status{opt.Converged, opt.Stalled, opt.Saddle, opt.Limit},
+		name: "kink", kinks: true, start: []float64{2, 0.7}, honest: []opt.Status{opt.Converged, opt.Stalled, opt.Limit},
 		gradient: func(x, g []float64) float64 {
 			across, along := math.Copysign(10, x[0]-x[1]), math.Copysign(1, x[0]+x[1]-1)
 			g[0], g[1] = along+across, along-across
@@ -125,7 +123,7 @@ func TestEveryMethodEndsHonestly(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				if !slices.Contains(c.honest, got.Status) || got.Status == opt.Converged && got.F > c.minimum+cmp.Or(c.slack, 1e-8) {
+				if !slices.Contains(c.honest, got.Status) || got.Status == opt.Converged && got.F > c.minimum+1e-8 {
 					t.Errorf("%s at f = %g, x = %v (%s); want one of %v, and the minimum is %g", got.Status, got.F, got.X, got.Message, c.honest, c.minimum)
 				}
 				if f := problem.Value(got.X); f != got.F || !(f <= problem.Value(c.start)) {

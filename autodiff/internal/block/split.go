@@ -18,6 +18,7 @@ type splitter struct {
 	*model.Model
 	plan     *Plan
 	cut      map[graph.Ref]bool
+	room     map[model.Set]bool // for results over these indices
 	unsplit  []*block
 	oneToOne map[*access]bool // inputs that read each result of their source exactly once
 	cache    int64            // bytes left for constants
@@ -26,6 +27,7 @@ type splitter struct {
 // findCuts chooses the nodes that become blocks of their own for their width.
 func (s *splitter) findCuts(outputs []model.Use) {
 	s.cut, s.oneToOne = map[graph.Ref]bool{}, map[*access]bool{}
+	s.room = map[model.Set]bool{0: true}
 	var roots []graph.Ref
 	for _, r := range s.Ranges {
 		roots = append(roots, r.Body)
@@ -75,15 +77,38 @@ func (s *splitter) blockOf(r *model.Range) *block {
 	return b
 }
 
+// foreign reports whether a node should be another block's work: it was cut, or does not use every index.
+func (s *splitter) foreign(b *block, ref graph.Ref) bool {
+	return s.Free(ref) != b.Terms.Indices || s.cut[ref] && ref != b.Body
+}
+
+// ownNodes orders a block's nodes down to its inputs. A foreign node stays in
+// the block if there is no room for its results.
+func (s *splitter) ownNodes(b *block) []graph.Ref {
+	for {
+		var unsized []model.Set
+		order := s.Order([]graph.Ref{b.Body}, func(ref graph.Ref) bool {
+			if !s.Varying(ref) || s.Nodes[ref].Kind == graph.Read {
+				return true
+			}
+			room, sized := s.room[s.Free(ref)]
+			if !sized && s.foreign(b, ref) {
+				unsized = append(unsized, s.Free(ref))
+			}
+			return s.foreign(b, ref) && (room || !sized)
+		})
+		if unsized == nil {
+			return order
+		}
+		for _, set := range unsized { // this walks the graph too, so it cannot be done above
+			s.room[set] = s.Room(s.SizeOf(set))
+		}
+	}
+}
+
 // split copies a block's own nodes into its body, and finds its inputs and streams.
 func (s *splitter) split(b *block) {
-	// A node is another block's work if it was cut, or does not use every index.
-	elsewhere := func(ref graph.Ref) bool {
-		return (s.Free(ref) != b.Terms.Indices || s.cut[ref] && ref != b.Body) && s.Room(s.SizeOf(s.Free(ref)))
-	}
-	order := s.Order([]graph.Ref{b.Body}, func(ref graph.Ref) bool {
-		return !s.Varying(ref) || s.Nodes[ref].Kind == graph.Read || elsewhere(ref)
-	})
+	order := s.ownNodes(b)
 	b.body = make([]graph.Node, len(order))
 	var inputs, streams []graph.Ref
 	for i, ref := range order {
@@ -94,7 +119,7 @@ func (s *splitter) split(b *block) {
 		case !s.Varying(ref):
 			leaf.Aux = leafID(stream, len(streams))
 			node, streams = leaf, append(streams, ref)
-		case node.Kind == graph.Read || elsewhere(ref):
+		case node.Kind == graph.Read || s.foreign(b, ref) && s.room[s.Free(ref)]:
 			inputs = append(inputs, ref)
 			leaf.Aux = leafID(value, len(inputs))
 			node = leaf

@@ -9,7 +9,7 @@ type walk struct {
 }
 
 // Order lists the nodes that roots need, each after its arguments. It does not
-// look below a node for which closed, if given, is true.
+// look below a node for which closed, if given, is true; closed must not call Order.
 func (g *Graph) Order(roots []Ref, closed func(Ref) bool) []Ref {
 	w := &g.walk
 	w.round++

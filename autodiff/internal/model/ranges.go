@@ -154,6 +154,9 @@ func (m *Model) Product(over, body graph.Ref) graph.Ref {
 		longest = max(longest, terms.Start(p+1)-terms.Start(p))
 	}
 	one, count := m.Number(1), m.Count(over)
+	if terms.Size == 0 { // the count stays in, so that its ends are validated
+		return m.Select(count, one, one)
+	}
 	level := m.reduce(Map, body, terms)
 	// at reads the level's factor number k, counted from 0, or 1 past its end.
 	at := func(k graph.Ref) graph.Ref {

@@ -46,7 +46,7 @@ func (e *examiner) balance(radius float64) balance {
 			gradients = newHull(n)
 		}
 		b.kink = b.kink || gradients.differs(scaled)
-		gaps = append(gaps, at.F-s.F+floats.Dot(s.Grad, difference(s.X, at.X)))
+		gaps = append(gaps, math.Abs(at.F-s.F+floats.Dot(s.Grad, difference(s.X, at.X))))
 		return gradients.add(scaled)
 	}
 	// Sampling on both sides first settles a point of symmetry at once.
@@ -85,6 +85,6 @@ func (e *examiner) balance(radius float64) balance {
 		}
 	}
 	b.holds = b.holds || !b.jump && floats.Norm(gradients.shortest(), 2) <= 1e-9*gradients.scale
-	b.pieces, b.gap = gradients.count(), math.Abs(gradients.mean(gaps))
+	b.pieces, b.gap = gradients.count(), gradients.mean(gaps)
 	return b
 }

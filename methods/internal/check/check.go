@@ -34,6 +34,29 @@ func Examine(obj *driver.Objective, x []float64, tolerance float64) (found Findi
 	return found
 }
 
+// Conclude gives the last word on a failure that the run could not get past.
+// If some variable has by then grown beyond all reason, f is unbounded.
+func Conclude(obj *driver.Objective, found Finding) Finding {
+	const beyondReason = 1e20
+	if found.Status != opt.Stalled || !(found.F < obj.StartValue) {
+		return found
+	}
+	e := &examiner{obj: obj, given: &sample{Point: found.Point}}
+	grown := 0
+	for i := range found.X {
+		if e.growth(e.given, i) > e.growth(e.given, grown) {
+			grown = i
+		}
+	}
+	switch {
+	case e.growth(e.given, grown) < beyondReason:
+		return found
+	case found.F < -1e6*(1+math.Abs(obj.StartValue)):
+		return e.falls(grown, e.given)
+	}
+	return e.runaway(grown, e.given)
+}
+
 // examiner is the state of one examination.
 type examiner struct {
 	obj       *driver.Objective
@@ -42,6 +65,8 @@ type examiner struct {
 	tolerance float64
 	// variation is about how much f changes when the variables change by their sizes.
 	variation float64
+	walled    bool // f is not finite right next to the point
+	tried     bool // as a smooth point
 	nested    bool
 	random    *rand.Rand // gives the same directions on every run, whatever the user's seed
 }
@@ -57,10 +82,10 @@ func (e *examiner) examine() Finding {
 	if !driver.Finite(e.given.F) {
 		return e.stalled(nil)
 	}
-	if (e.irregular || e.obj.Problem.Kinks) && !e.smoothNearby() {
+	if (e.irregular || e.obj.Problem.Kinks) && !e.smoothNearby(e.radius()) {
 		return e.rough()
 	}
-	if e.obj.Dim() > DenseLimit {
+	if e.tried = true; e.obj.Dim() > DenseLimit {
 		return e.large()
 	}
 	return e.dense()

@@ -19,7 +19,7 @@ func (e *examiner) dense() Finding {
 	if found, on := e.plateau(e.given, s.diagonal()); on {
 		return found
 	}
-	if distance, _ := e.newton(s, func(a axis) bool { return math.Abs(a.curvature) > 1e-7 }); s.bentDown() > 0 && distance <= e.loose() {
+	if distance, _ := e.newton(s, func(a axis) bool { return math.Abs(a.curvature) > 1e-7 }); s.bentDown() > 0 && distance <= e.loose() && e.smoothNearby(e.radius()/1000) {
 		if lower := e.probe(e.given, s.axes[0].dir); lower != nil {
 			return e.saddle(lower, s.bentDown() == len(s.axes))
 		}
@@ -78,7 +78,7 @@ func (e *examiner) degenerate() Finding {
 			return e.leaving(at, lower, soft)
 		case lower != nil:
 			at = lower
-		case e.obj.Problem.Gradient != nil && e.sloped(s):
+		case e.walled || e.obj.Problem.Gradient != nil && e.sloped(s):
 			return e.rough()
 		case !e.close(e.distance(e.given.X, at.X), e.given.F-at.F, len(soft) > 0):
 			return e.stalled(at)
@@ -98,7 +98,9 @@ func (e *examiner) strayed(x []float64) bool { return e.distance(e.given.X, x) >
 func (e *examiner) sloped(s *spectrum) bool {
 	return slices.ContainsFunc(s.axes, func(a axis) bool {
 		slope, reach := math.Abs(a.slope), e.length(s.at.X, a.dir)
-		return !a.firm && slope > 16*a.noise && slope*reach > e.loose()*a.curvature && slope/reach > e.tolerance*e.variation
+		// Next to a pole, the last digit of x makes even a huge slope look like rounding.
+		pole := a.curvature < -1e-7 && slope > a.noise/64 && slope/a.curvature*slope < -1e-3*math.Abs(s.at.F-e.obj.StartValue)
+		return pole || !a.firm && slope > 16*a.noise && slope*reach > e.loose()*a.curvature && slope/reach > e.tolerance*e.variation
 	})
 }
 

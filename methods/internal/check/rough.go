@@ -12,8 +12,8 @@ import (
 )
 
 // smoothNearby reports whether the gradient and Hessian at the given point also
-// describe its neighbours, as they would not at a kink.
-func (e *examiner) smoothNearby() bool {
+// describe its neighbours at a relative distance t, as they would not at a kink.
+func (e *examiner) smoothNearby(t float64) bool {
 	at := e.given
 	dir, product := e.anyDirection(at.X), make([]float64, len(at.X))
 	if !driver.AllFinite(at.Grad) || !e.obj.HessianVector(at.X, dir, product) {
@@ -27,8 +27,10 @@ func (e *examiner) smoothNearby() bool {
 		if k > 0 && !e.obj.HessianVector(at.X, dir, product) {
 			return false
 		}
-		t := e.radius()
 		near := e.along(at, t, dir)
+		if e.obj.Problem.Kinks && e.obj.Irregular() {
+			return false
+		}
 		mismatch, change := 0.0, 0.0
 		for i, g := range near.Grad {
 			size := e.size(at.X, i)
@@ -43,7 +45,13 @@ func (e *examiner) smoothNearby() bool {
 }
 
 // radius is how far, relatively, a kink may be from a point that counts as on it.
-func (e *examiner) radius() float64 { return min(max(e.tolerance, 1e-7), 1e-3) }
+// The error in f is in proportion to it, so only the user may widen it.
+func (e *examiner) radius() float64 { return min(max(e.obj.Settings.Tolerance, 1e-7), 1e-3) }
+
+// negligible reports whether f is, for a kink, as good as at its minimum.
+func (e *examiner) negligible(gap float64) bool {
+	return gap <= min(e.tolerance, e.radius())*e.valueScale() || gap <= 8*e.given.valueNoise()
+}
 
 // continuous reports whether the slopes at the two ends can account for the change in f from the given point.
 func (e *examiner) continuous(near *sample) bool {
@@ -70,13 +78,20 @@ func (e *examiner) rough() Finding {
 		}
 		return found
 	}
-	var b balance
-	for radius := e.radius(); ; radius /= 100 {
-		b = e.balance(radius)
-		// A kink within the radius may still be much lower, if f is very steep.
-		if !b.holds || e.close(0, b.gap, false) || radius < 1e-12 {
-			break
+	b := e.balance(e.radius())
+	// A kink within the radius may still be much lower, if f is very steep.
+	for b.holds && !e.negligible(b.gap) && b.radius > 1e-12 {
+		b = e.balance(b.radius / 100)
+	}
+	// And one outside it may be no lower at all, if f is very coarse.
+	for radius := 30 * e.radius(); !b.holds && b.lower == nil && radius < 1e6 && radius*e.variation < 1e5*at.valueNoise(); radius *= 30 {
+		if wider := e.balance(radius); wider.holds && e.negligible(wider.gap) {
+			b = wider
 		}
+	}
+	// Gradients also cancel across a smooth, narrow valley whose floor still falls.
+	if b.holds && e.tried && e.smoothNearby(b.radius/1000) {
+		b.holds, b.jump = false, false
 	}
 	lower := b.lower
 	if lower == nil {
@@ -126,7 +141,7 @@ func (e *examiner) probeRoughly() *sample {
 
 func (e *examiner) disqualifies(lower *sample) bool {
 	gap := e.given.F - lower.F
-	return gap > e.tolerance*e.valueScale() && lower.below(e.given) || e.strayed(lower.X) && gap > e.tolerance*e.tolerance*e.valueScale() ||
+	return !e.negligible(gap) && lower.below(e.given) || e.strayed(lower.X) && gap > e.tolerance*e.tolerance*e.valueScale() ||
 		e.distance(e.given.X, lower.X) > 0.3 && !e.obj.Problem.Kinks
 }
 

@@ -103,6 +103,7 @@ func trendTo(from, to *sample, dir []float64) trend {
 type ray struct {
 	lowest   *sample // the last point to which f fell, or nil
 	end      trend   // what stopped it: falling means that nothing did
+	reached  float64 // the last step taken
 	minusInf bool
 	slowing  bool // each fall was smaller than the one before, at the end
 }
@@ -117,7 +118,7 @@ func (e *examiner) walk(from *sample, dir []float64, first, last float64) ray {
 		if slices.Equal(at.X, from.X) {
 			continue
 		}
-		r.end, r.minusInf = trendTo(previous, at, dir), at.minusInf
+		r.end, r.reached, r.minusInf = trendTo(previous, at, dir), t, at.minusInf
 		if r.end == rising || r.end == wall {
 			break
 		}
@@ -186,9 +187,11 @@ func (e *examiner) probe(at *sample, dirs ...[]float64) *sample {
 			continue
 		}
 		for _, side := range [][]float64{dir, opposite(dir)} {
-			if r := e.walk(at, side, 1e-8, 1); r.lowest != nil && e.matters(r.lowest, at) {
+			r := e.walk(at, side, 1e-8, 1)
+			if r.lowest != nil && e.matters(r.lowest, at) {
 				return r.lowest
 			}
+			e.walled = e.walled || r.end == wall && r.reached < 1e-6
 		}
 	}
 	return nil

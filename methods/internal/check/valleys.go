@@ -48,15 +48,16 @@ func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
 			}
 			continue
 		}
-		size := math.Copysign(e.size(at.X, i), at.X[i])
-		outward := e.floor(at, i, tangent[i], size, []float64{0.05, 0.5, 3})
-		inward := e.floor(at, i, tangent[i], size, e.inwardStops(at, i))
+		x, size := at.X[i], math.Copysign(e.size(at.X, i), at.X[i])
+		outward := e.floor(at, i, tangent[i], []float64{x + 0.05*size, x + 0.5*size, x + 3*size})
+		inward := e.floor(at, i, tangent[i], e.inwardStops(at, i))
 		if v.lower = cmp.Or(outward.lower, inward.lower); v.lower != nil {
 			return v
 		}
 		// An asymptote is level outward, and comes up out of the rounding error inward.
-		if outward.rise == 0 && inward.rise > 0 && !e.obj.Problem.Kinks && math.Abs(at.X[i]) > math.Abs(e.obj.Start[i])/2 &&
-			(inward.rise < 1e4*at.valueNoise() && inward.level > 0 || e.growth(at, i) > 1e3) {
+		gradual := inward.rise > 0 && inward.rise < 1e4*at.valueNoise() && inward.level > 0 && math.Abs(at.X[i]) > math.Abs(e.obj.Start[i])/2
+		farOut := inward.rise > 0 && e.growth(at, i) > 1e3 || inward.lost && e.growth(at, i) > 1e6
+		if outward.rise == 0 && (gradual || farOut) && !e.switchedOff(at, i) {
 			v.runaway = i
 			return v
 		}
@@ -68,14 +69,20 @@ func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
 	return v
 }
 
+// switchedOff reports whether a kink has put variable i out of play, as max(0, 1-x) does for x > 1.
+func (e *examiner) switchedOff(at *sample, i int) bool {
+	return e.obj.Problem.Kinks && at.Grad[i] == 0 && at.gradNoise()[i] == 0
+}
+
 // inwardStops go back toward 0, as far as the variable's start or 1.
 func (e *examiner) inwardStops(at *sample, i int) []float64 {
-	stops := []float64{-0.05, -0.5}
-	far := max(e.growth(at, i), math.Abs(at.X[i]), 100)
-	for part := 0.15; part > 1/far && part > 1e-15; part /= 5 {
-		stops = append(stops, part-1)
+	x, size := at.X[i], math.Copysign(e.size(at.X, i), at.X[i])
+	stops := []float64{x - 0.05*size, x - 0.5*size}
+	nearest := 1 / max(e.growth(at, i), math.Abs(x), 100)
+	for part := 0.15; part > nearest; part = min(part/5, part*math.Sqrt(part)*1e3) {
+		stops = append(stops, x-size+part*size)
 	}
-	return stops
+	return append(stops, x-size+nearest*size)
 }
 
 // growth is the factor, at least 1, by which a variable has grown since the start.
@@ -88,13 +95,14 @@ type floorWalk struct {
 	lower *sample
 	level int     // the number of stops at which f was unchanged
 	rise  float64 // at the first stop where it was surely higher
+	lost  bool    // the floor could not be found at some stop
 }
 
-// floor sets variable i to its value plus each stop times size, and minimises over the rest.
-func (e *examiner) floor(at *sample, i int, tangent []float64, size float64, stops []float64) (w floorWalk) {
+// floor sets variable i to each stop in turn, and minimises over the rest.
+func (e *examiner) floor(at *sample, i int, tangent, stops []float64) (w floorWalk) {
 	last := at
 	for _, stop := range stops {
-		next, finished := e.hold(last, i, at.X[i]+stop*size, tangent, at)
+		next, finished := e.hold(last, i, stop, tangent, at)
 		switch {
 		case next.below(at):
 			w.lower = next
@@ -103,6 +111,7 @@ func (e *examiner) floor(at *sample, i int, tangent []float64, size float64, sto
 			if finished && next.finite() {
 				w.rise = next.F - at.F
 			}
+			w.lost = w.rise == 0
 			return w
 		}
 		w.level++

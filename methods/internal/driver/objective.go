@@ -79,6 +79,9 @@ func (o *Objective) Size(x []float64, i int) float64 {
 // Expect tells a new objective the sizes that its variables have had before.
 func (o *Objective) Expect(sizes []float64) { copy(o.reach, sizes) }
 
+// Reach returns the largest size that variable i has had at a best point.
+func (o *Objective) Reach(i int) float64 { return o.reach[i] }
+
 // Note is Ledger.Note, but silent in a private run.
 func (o *Objective) Note(event string) {
 	if !o.quiet {

@@ -18,7 +18,7 @@ const (
 	// matrixLimit is the most variables for which auto uses a method with an n-by-n matrix.
 	matrixLimit = 1500
 	// mostRounds bounds how often one attempt goes on from where the check points.
-	mostRounds = 40
+	mostRounds = 12
 )
 
 // Auto chooses methods from the problem's structure. Each attempt starts afresh
@@ -38,7 +38,7 @@ func Auto(obj *driver.Objective, start []float64) check.Finding {
 			break
 		}
 	}
-	return best
+	return check.Conclude(obj, best)
 }
 
 type automaton struct {
@@ -57,7 +57,7 @@ func (a *automaton) attempts(start []float64, best *check.Finding) func(yield fu
 		if a.obj.Problem.Kinks && !yield(a.kinked(), start) || !yield(a.smooth(), start) {
 			return
 		}
-		if squares := a.obj.Squares(); squares != nil && !fit && n <= matrixLimit && squares.Len*n <= 5e7 && !yield(driver.Default(&leastsq.LM{}), start) {
+		if !fit && a.hasJacobian() && !yield(driver.Default(&leastsq.LM{}), start) {
 			return
 		}
 		if n <= check.DenseLimit {
@@ -83,6 +83,10 @@ func (a *automaton) attempts(start []float64, best *check.Finding) func(yield fu
 			}
 		}
 	}
+}
+
+func (a *automaton) hasJacobian() bool {
+	return a.obj.Dim() <= matrixLimit && a.obj.Squares() != nil && a.obj.Squares().Len*a.obj.Dim() <= 5e7
 }
 
 func (a *automaton) smooth() driver.Method {
@@ -126,6 +130,8 @@ func (a *automaton) pursue(method driver.Method, x []float64) (found check.Findi
 		x, pause = a.run(method, x, round)
 		if method.Info().Kinks && a.obj.Dim() <= check.DenseLimit {
 			x = a.polish(x)
+		} else if pause == driver.Spent && a.hasJacobian() {
+			x = leap(a.obj, x)
 		}
 		found = check.Examine(a.obj, tidy(a.obj, x), a.tolerance)
 		if found.Status == opt.Converged || found.Status == opt.Unbounded || a.obj.Halted() != nil {
@@ -149,7 +155,7 @@ func (a *automaton) pursue(method driver.Method, x []float64) (found check.Findi
 		}
 	}
 	if found.Status == opt.Saddle { // auto does not stop at one by choice
-		found.Status, found.Reason = opt.Stalled, opt.NoProgress
+		found.Verdict = opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: "The run kept meeting saddles, and this is the last of them; go on from here, or try another start."}
 	}
 	return found
 }
@@ -163,7 +169,10 @@ func (a *automaton) run(method driver.Method, x []float64, round int) ([]float64
 		view := obj.Scaled(x, obj.Units(x))
 		run := driver.Begin(view.Objective, method, view.Start)
 		defer run.Close()
-		pause := run.Advance(10 * share)
+		if share *= 10; n > matrixLimit && obj.Problem.Kinks {
+			share = 500 // L-BFGS only creeps along kinks
+		}
+		pause := run.Advance(share)
 		return slices.Clone(view.Outer(answer(view.Objective, run.At))), pause
 	}
 	run := driver.Begin(obj, method, x)

@@ -46,7 +46,7 @@ func Named(obj *driver.Objective, method driver.Method, start []float64) check.F
 		}
 		wantsTarget := obj.Settings.Target != nil && found.Status == opt.Converged && found.F < before
 		if !more || found.Status != opt.Stalled && !wantsTarget {
-			return found
+			return check.Conclude(obj, found)
 		}
 		before = found.F
 	}

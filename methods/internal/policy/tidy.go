@@ -32,7 +32,7 @@ func tidy(obj *driver.Objective, x []float64) (best []float64) {
 			for i, v := range x {
 				trial.X[i] = v
 				for _, rung := range ladder[first:] {
-					if short := shortened(v, rung.digits, rung.within, obj.Size(x, i)); short != v {
+					if short := shortened(v, rung.digits, rung.within, max(obj.Size(x, i), 1e-6*obj.Reach(i))); short != v {
 						trial.X[i] = short
 						break
 					}

@@ -40,6 +40,7 @@ func EvaluationJSON(w io.Writer, e *solve.Evaluation) error {
 		}
 		writeConstraints(j, e.Model, e.Violation, e.Constraints)
 		writeShown(j, e.Shown)
+		writeOperations(j, e.Operations)
 	})
 }
 

@@ -35,6 +35,7 @@ func Text(w io.Writer, r *solve.Result, style Style) error {
 // EvaluationText writes f, the gradient and the Hessian for people.
 func EvaluationText(w io.Writer, e *solve.Evaluation) error {
 	var p page
+	p.table("  ", explanationRows(e))
 	p.paragraph(objectiveName(e.Model) + " = " + number(e.F))
 	p.table("  ", gradientRows(e))
 	p.table("  ", hessianRows(e))

@@ -26,6 +26,8 @@ type Evaluation struct {
 	Constraints []Constraint
 	Shown       []Shown
 	Warnings    []string
+	// Operations is nil unless the evaluation comes from [Model.Explain].
+	Operations []Operation
 }
 
 const largestHessian = 2000

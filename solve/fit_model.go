@@ -98,6 +98,9 @@ func compileFit(ctx context.Context, problem FitProblem) (*FitModel, error) {
 	return m, m.checkSize()
 }
 
+// Program returns the compiled sum of squares, which knows the parameters' names and order.
+func (m *FitModel) Program() *autodiff.Program { return m.squares.program }
+
 func parseEquation(text string) (left, right *parse.Formula, err error) {
 	f, err := parse.ParseRelation(text)
 	if err != nil {

@@ -16,6 +16,7 @@ import (
 
 // Model is a compiled Problem. It never changes, so goroutines may share it.
 type Model struct {
+	source   autodiff.Source
 	program  *autodiff.Program
 	given    []float64 // the start as stated, with NaN for what it leaves out
 	start    []float64
@@ -68,7 +69,7 @@ func (s *statement) model(ctx context.Context, data Table) (*Model, error) {
 		return nil, err
 	}
 	s.warnOfUnused(program)
-	m := &Model{program: program, shows: s.shows, warnings: slices.Concat(program.Warnings(), s.warnings)}
+	m := &Model{source: s.source, program: program, shows: s.shows, warnings: slices.Concat(program.Warnings(), s.warnings)}
 	return m, m.place(ctx, s.start, s.source.Constants)
 }
 

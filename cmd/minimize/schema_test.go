@@ -13,6 +13,7 @@ import (
 
 var schemas = map[string]func() (*jsonschema.Schema, error){
 	"result":     sync.OnceValues(func() (*jsonschema.Schema, error) { return strictSchema("result.json") }),
+	"trace-line": sync.OnceValues(func() (*jsonschema.Schema, error) { return strictSchema("trace-line.json") }),
 	"batch-line": sync.OnceValues(func() (*jsonschema.Schema, error) { return strictSchema("batch-line.json") }),
 }
 

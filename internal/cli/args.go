@@ -103,6 +103,10 @@ func readLine(args []string, all []*command) commandLine {
 		case len(name) > 1 && arg[1] != '-':
 			arg = "-" + arg
 		}
+		if f == traceFlag && !joined && i+1 < len(args) && traceFormat(args[i+1]) != nil {
+			i++ // no formula ends like a trace's file, so the = may be left out
+			arg += "=" + args[i]
+		}
 		line.json = line.json || f == jsonFlag && !joined
 		line.args = append(line.args, arg)
 		if f != nil && f.needsValue() && !joined && i+1 < len(args) {

@@ -29,11 +29,12 @@ const (
 // invocation is one run of the command.
 type invocation struct {
 	options
-	arguments  []string // those that are not flags, after the command's name
-	stdin      io.Reader
-	stdinTaken bool
-	stdout     *recorder
-	stderr     io.Writer
+	arguments   []string // those that are not flags, after the command's name
+	formulaText string   // with any @FILE read
+	stdin       io.Reader
+	stdinTaken  bool
+	stdout      *recorder
+	stderr      io.Writer
 }
 
 // Main runs the command line args, and returns the exit code.

@@ -29,7 +29,7 @@ func commands() []*command {
 			`minimize -f "x*y" --maximize --st "2*x + y <= 8" --st "x >= 0" --st "y >= 0"`,
 			`minimize -f "sum(i in 1..n, (x[i] - i)^2)" -p n=1000 --json`,
 		},
-		flags:     slices.Concat(problemFlags, []*flag{methodFlag}, searchFlags, []*flag{jsonFlag, quietFlag, versionFlag}),
+		flags:     slices.Concat(problemFlags, []*flag{methodFlag}, searchFlags, recordFlags, []*flag{jsonFlag, quietFlag, versionFlag}),
 		arguments: 1, run: runMinimize,
 	}, {
 		name: "fit", usage: "MODEL --data FILE [flags]", summary: "fit a model to a table",
@@ -38,13 +38,22 @@ func commands() []*command {
 			`minimize fit "log(rate) = a - E/T" --data runs.csv --loss huber --residuals out.csv`,
 			`minimize fit "y = A*sin(w*t + p)" --data wave.csv -x0 w=3 --show "period=2*pi/w"`,
 		},
-		flags:     slices.Concat(fitFlags, []*flag{methodFlag}, searchFlags[1:], []*flag{jsonFlag, quietFlag}), // all but --maximize
+		flags:     slices.Concat(fitFlags, []*flag{methodFlag}, searchFlags[1:], recordFlags, []*flag{jsonFlag, quietFlag}), // all but --maximize
 		arguments: 1, run: runFit,
 	}, {
 		name: "eval", usage: "-f FORMULA -x0 POINT", summary: "value, gradient and Hessian at a point",
 		examples:  []string{`minimize eval -f "x^2*sin(y)" -x0 x=2,y=pi/4`},
-		flags:     slices.Concat(problemFlags, []*flag{timeoutFlag, jsonFlag}),
+		flags:     slices.Concat(problemFlags, []*flag{explainFlag, timeoutFlag, jsonFlag}),
 		arguments: 1, run: runEval,
+	}, {
+		name: "compare", usage: "-f FORMULA [-m A -m B]", summary: "several methods side by side",
+		examples: []string{
+			`minimize compare --example wood`,
+			`minimize compare --example rosenbrock -m steepest-descent -m ralg --plot paths.png`,
+			`minimize compare -f "abs(x) + 10*abs(y)" -x0 5,1 -m ralg:alpha=2 -m ralg:alpha=4 --plot paths.html`,
+		},
+		flags:     slices.Concat(problemFlags, []*flag{methodFlag}, searchFlags, recordFlags, []*flag{jsonFlag}),
+		arguments: 1, run: runCompare,
 	}, {
 		name: "batch", usage: "[FILE]", summary: "JSON Lines in, JSON Lines out",
 		examples:  []string{`echo '{"name": "a", "f": "(x-c)^2", "params": {"c": 3}}' | minimize batch`},

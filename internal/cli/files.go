@@ -42,6 +42,7 @@ func (in *invocation) loadFiles(problem *solve.Problem) error {
 			return err
 		}
 	}
+	in.formulaText = problem.Formula
 	if path, ok := fileOf(problem.Start); ok {
 		var numbers autodiff.Array
 		if problem.Start, numbers, err = in.readValue(path); err != nil {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/minimize/minimize/internal/fit"
+	"github.com/minimize/minimize/internal/plot"
 	"github.com/minimize/minimize/internal/table"
 	"github.com/minimize/minimize/methods/opt"
 	"github.com/minimize/minimize/output"
@@ -50,7 +51,12 @@ func runFit(ctx context.Context, in *invocation) (int, error) {
 	if err != nil {
 		return exitError, err
 	}
-	result, err := watched(in, settings, func(settings opt.Settings) (*solve.FitResult, error) { return model.Solve(ctx, settings) })
+	records, err := in.openRecords(model.Program())
+	if err != nil {
+		return exitError, err
+	}
+	defer records.close()
+	result, err := watched(in, records.follow(settings), func(settings opt.Settings) (*solve.FitResult, error) { return model.Solve(ctx, settings) })
 	if err != nil {
 		return exitError, err
 	}
@@ -59,7 +65,10 @@ func runFit(ctx context.Context, in *invocation) (int, error) {
 			return exitError, err
 		}
 	}
-	return statusCode(ctx, result.Status), in.printFit(result)
+	err = in.printFit(result)
+	return records.finish(statusCode(ctx, result.Status), func() (*plot.Figure, error) {
+		return plot.Fit(records.caption(), result)
+	}), err
 }
 
 // checkFit takes the model from the arguments, and checks what needs no file to be read.

@@ -23,8 +23,10 @@ type options struct {
 	settings       opt.Settings // all but the method
 	timeout        time.Duration
 	fit            fitOptions
+	trace          string
+	plots          []string
 
-	json, quiet, help, version bool
+	json, quiet, explain, help, version bool
 }
 
 // flag is one row of the table of flags.
@@ -77,6 +79,8 @@ var (
 		set: countOf(func(o *options) *int { return &o.settings.MaxEvaluations })}
 	timeoutFlag = &flag{name: "timeout", value: "TIME", help: "stop after this long, as in 2s or 500ms", set: setTimeout}
 
+	explainFlag = &flag{name: "explain", help: "show forward mode at work, one row for each operation",
+		set: switchOf(func(o *options) *bool { return &o.explain })}
 	jsonFlag = &flag{name: "json", help: "print JSON",
 		set: switchOf(func(o *options) *bool { return &o.json })}
 	quietFlag = &flag{name: "quiet", short: "q", help: "print only the point, fit to pass to -x0",

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 
+	"github.com/minimize/minimize/internal/plot"
 	"github.com/minimize/minimize/internal/words"
 	"github.com/minimize/minimize/methods"
 	"github.com/minimize/minimize/methods/opt"
@@ -30,11 +31,19 @@ func runMinimize(ctx context.Context, in *invocation) (int, error) {
 	if err != nil {
 		return exitError, err
 	}
-	result, err := in.solve(ctx, model, settings)
+	records, err := in.openRecords(model.Program())
 	if err != nil {
 		return exitError, err
 	}
-	return statusCode(ctx, result.Status), in.print(result)
+	defer records.close()
+	result, err := in.solve(ctx, model, records.follow(settings))
+	if err != nil {
+		return exitError, err
+	}
+	err = in.print(result)
+	return records.finish(statusCode(ctx, result.Status), func() (*plot.Figure, error) {
+		return records.figure(output.Run{Name: runName(settings.Method), Result: result}), nil
+	}), err
 }
 
 func runEval(ctx context.Context, in *invocation) (int, error) {
@@ -47,7 +56,11 @@ func runEval(ctx context.Context, in *invocation) (int, error) {
 	if in.start == nil && model.Program().Dim() > 0 {
 		return exitError, fmt.Errorf("eval needs a point; give it with -x0, as in -x0 %s", shellQuote(model.Program().Name(0)+"=1"))
 	}
-	evaluation, err := model.Eval(ctx, nil)
+	evaluate := model.Eval
+	if in.explain {
+		evaluate = model.Explain
+	}
+	evaluation, err := evaluate(ctx, nil)
 	if err != nil {
 		return exitError, err
 	}
@@ -121,10 +134,10 @@ func (in *invocation) solve(ctx context.Context, model *solve.Model, settings op
 // watched makes one run, with a progress line if there is a terminal to show it.
 func watched[R any](in *invocation, settings opt.Settings, run func(opt.Settings) (R, error)) (result R, err error) {
 	defer catchPanic(&err)
-	if settings.Observe == nil && !in.quiet && isTerminal(in.stderr) {
+	if in.trace != traceTable && !in.quiet && isTerminal(in.stderr) {
 		line := startProgress(in.stderr, progressDelay)
 		defer line.stop()
-		settings.Observe = line.observe
+		settings.Observe = both(settings.Observe, line.observe)
 	}
 	return run(settings)
 }

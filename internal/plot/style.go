@@ -1,0 +1,159 @@
+package plot
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"strings"
+	"sync"
+	"unicode"
+
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"golang.org/x/image/font/opentype"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+func rgb(hex uint32) color.NRGBA {
+	return color.NRGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
+}
+
+func hex(c color.NRGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
+
+// blend goes from a at part 0 to b at part 1.
+func blend(a, b color.NRGBA, part float64) color.NRGBA {
+	mix := func(a, b uint8) uint8 { return uint8(math.Round(float64(a) + part*(float64(b)-float64(a)))) }
+	return color.NRGBA{mix(a.R, b.R), mix(a.G, b.G), mix(a.B, b.B), 255}
+}
+
+var (
+	ink, faintInk   = rgb(0x1c2128), rgb(0x57606a)
+	paper, gridLine = rgb(0xffffff), rgb(0xe6e9ed)
+	valley, contour = rgb(0xbfd0de), rgb(0x9fb0bf)
+	undefined, gold = rgb(0x8c8c8c), rgb(0xf0e442)
+	fence, fenced   = rgb(0x7a4a3a), color.NRGBA{0x7a, 0x4a, 0x3a, 0x2c}
+)
+
+// pen is how one run is drawn. Runs differ in marker as well as in colour.
+type pen struct {
+	color  color.NRGBA
+	marker shape
+	dashes []vg.Length
+}
+
+// penOf takes its colours from Okabe and Ito's set for colour-blind readers, and the last two from Tol's.
+func penOf(k int) pen {
+	colors := []uint32{0xd55e00, 0x0072b2, 0x009e73, 0x000000, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x882255, 0x332288}
+	markers := []shape{disc, {1.25, 4, math.Pi / 4, 1}, {1.4, 3, math.Pi / 2, 1}, {1.3, 4, 0, 1}, {1.4, 3, -math.Pi / 2, 1}}
+	p := pen{color: rgb(colors[k%len(colors)]), marker: markers[k%len(markers)]}
+	if k >= len(colors)-2 {
+		p.dashes = []vg.Length{6, 3}
+	}
+	return p
+}
+
+func (p pen) line(width vg.Length) draw.LineStyle {
+	return draw.LineStyle{Color: p.color, Width: width, Dashes: p.dashes}
+}
+
+// shape is a regular polygon or a star.
+type shape struct {
+	size    float64 // evens out the areas
+	corners int
+	turn    float64
+	inner   float64 // the radius of every second corner
+}
+
+var (
+	disc = shape{1, 16, 0, 1}
+	star = shape{1, 10, math.Pi / 2, 0.42}
+)
+
+func (s shape) around(centre vg.Point, radius float64) []vg.Point {
+	points := make([]vg.Point, s.corners)
+	for k := range points {
+		r := radius * s.size
+		if k%2 == 1 {
+			r *= s.inner
+		}
+		sin, cos := math.Sincos(s.turn + 2*math.Pi*float64(k)/float64(s.corners))
+		points[k] = centre.Add(vg.Point{X: vg.Length(r * cos), Y: vg.Length(r * sin)})
+	}
+	return points
+}
+
+func solid(c color.Color, width vg.Length) draw.LineStyle {
+	return draw.LineStyle{Color: c, Width: width}
+}
+
+// outlined draws a polygon with an edge.
+func outlined(c draw.Canvas, points []vg.Point, fill, edge color.Color) {
+	c.FillPolygon(fill, points)
+	c.StrokeLines(solid(edge, 1), append(points, points[0], points[1]))
+}
+
+func corners(r vg.Rectangle) []vg.Point {
+	return []vg.Point{r.Min, {X: r.Max.X, Y: r.Min.Y}, r.Max, {X: r.Min.X, Y: r.Max.Y}}
+}
+
+// The font is parsed on first use, so that commands which do not plot never pay for it.
+var sans = sync.OnceValue(func() *opentype.Font {
+	parsed, err := opentype.Parse(liberationsansregular.TTF)
+	if err != nil {
+		panic(err) // the font is compiled in
+	}
+	return parsed
+})
+
+// lettering is a size and colour of text.
+type lettering struct {
+	size  vg.Length
+	color color.NRGBA
+}
+
+// Where text lies about its point.
+const (
+	flushLeft  = 0
+	centred    = 0.5
+	flushRight = 1
+)
+
+func (l lettering) face() *font.Face {
+	return &font.Face{Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: l.size}, Face: sans()}
+}
+
+func (l lettering) width(text string) vg.Length { return l.face().Width(text) }
+
+// write draws text whose middle is at the height of at, and returns where it ends.
+func (l lettering) write(c draw.Canvas, at vg.Point, align vg.Length, text string) vg.Point {
+	width := l.width(text)
+	if at.X -= align * width; text != "" {
+		c.SetColor(l.color)
+		c.FillString(*l.face(), vg.Point{X: at.X, Y: at.Y - 0.35*l.size}, text)
+	}
+	return vg.Point{X: at.X + width, Y: at.Y}
+}
+
+// fitted returns text on one line, cut to a width.
+func (l lettering) fitted(text string, width vg.Length) string {
+	letters := []rune(oneLine(text, 300))
+	for text = string(letters); len(letters) > 0 && l.width(text) > width; text = string(letters) + "…" {
+		letters = letters[:len(letters)-1]
+	}
+	return text
+}
+
+// oneLine returns at most so many letters of text, with nothing that cannot be printed.
+func oneLine(text string, most int) string {
+	letters := []rune(strings.Join(strings.Fields(text), " "))
+	if len(letters) > most {
+		letters = append(letters[:most], '…')
+	}
+	for k, r := range letters {
+		if !unicode.IsPrint(r) {
+			letters[k] = unicode.ReplacementChar
+		}
+	}
+	return string(letters)
+}

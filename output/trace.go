@@ -64,7 +64,7 @@ func TraceText(w io.Writer, program *autodiff.Program) *Trace {
 			x[i] = rounded(it.X[i], 7)
 		}
 		_, err := io.WriteString(w, heading+line(strconv.Itoa(it.Index), rounded(it.F, 10),
-			roundedIfKnown(it.GradientNorm, 3), rounded(it.Step, 3), x, strings.Join(it.Events, ", ")))
+			roundedIfKnown(it.GradientNorm, 3), rounded(it.Step, 3), x, tally(it.Events)))
 		return err
 	}}
 }
@@ -121,6 +121,22 @@ func TraceJSON(w io.Writer, program *autodiff.Program) *Trace {
 			}
 		})
 	}}
+}
+
+// tally lists events, with a count for one that repeats.
+func tally(events []string) string {
+	var list []string
+	for len(events) > 0 {
+		event, count := events[0], 1
+		for count < len(events) && events[count] == event {
+			count++
+		}
+		if events = events[count:]; count > 1 {
+			event += fmt.Sprintf(" (%d times)", count)
+		}
+		list = append(list, event)
+	}
+	return strings.Join(list, ", ")
 }
 
 // tracedNames returns the names of the variables, or nil if there are too many.

@@ -5,6 +5,7 @@ package plot
 
 import (
 	"io"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -52,7 +53,6 @@ const (
 	figureWidth, slideHeight = 2 * panelWidth, 540
 	headHeight, legendPitch  = 60, 19
 	legendColumns            = 3
-	legendIndent             = 28
 )
 
 // Write writes the figure in the format of one of the Extensions.
@@ -82,30 +82,36 @@ func (f *Figure) Write(w io.Writer, extension string) error {
 	return err
 }
 
+// drawLegend sets the entries in columns, as large as the width allows.
 func (f *Figure) drawLegend(c draw.Canvas, top vg.Length) {
-	const swatch, gap = 30, 7
-	count := len(f.tracks) + len(f.notes)
-	columns := min(count, legendColumns)
-	name, outcome := lettering{14, ink}, lettering{13, faintInk}
-	if count > legendColumns {
-		name.size, outcome.size = 13, 11.5
+	const swatch, gap, gutter, longestName = 30, 7, 30, 330
+	entries := slices.Clone(f.tracks)
+	for _, note := range f.notes {
+		entries = append(entries, track{name: note})
 	}
-	pitch := (figureWidth - legendIndent) / vg.Length(columns)
-	for k := range count {
-		at := vg.Point{X: legendIndent + vg.Length(k%columns)*pitch, Y: top - vg.Length(k/columns)*legendPitch}
-		if k >= len(f.tracks) {
-			name.write(c, at.Add(vg.Point{X: pitch/2 - legendIndent/2}), centred, name.fitted(f.notes[k-len(f.tracks)], pitch-gap))
-			continue
+	name, outcome := lettering{15, ink}, lettering{13.5, faintInk}
+	widths, total := make([]vg.Length, min(len(entries), legendColumns)), vg.Length(-gutter)
+	for k, t := range entries {
+		entries[k].name = name.fitted(t.name, longestName)
+		widths[k%legendColumns] = max(widths[k%legendColumns], swatch+name.width(entries[k].name)+gap+outcome.width(t.outcome)+gutter)
+	}
+	for _, width := range widths {
+		total += width
+	}
+	scale := min(1, (figureWidth-2*gutter)/total)
+	name.size, outcome.size = scale*name.size, scale*outcome.size
+	var left vg.Length
+	for k, t := range entries {
+		if k%legendColumns == 0 {
+			left = (figureWidth - scale*total) / 2
 		}
-		t, room := f.tracks[k], pitch-swatch-2*gap
-		label := name.fitted(t.name, room)
-		verdict := outcome.fitted(t.outcome, room-name.width(label))
-		if count == columns { // one row, with each entry in the middle of its share
-			at.X += max(0, (room-name.width(label)-outcome.width(verdict)-legendIndent)/2)
+		at := vg.Point{X: left, Y: top - vg.Length(k/legendColumns)*legendPitch}
+		if length := scale * (swatch - gap); k < len(f.tracks) {
+			c.StrokeLine2(t.pen.line(2), at.X, at.Y, at.X+length, at.Y)
+			outlined(c, t.pen.marker.around(at.Add(vg.Point{X: length / 2}), 4.5), t.pen.color, paper)
 		}
-		c.StrokeLine2(t.pen.line(2), at.X, at.Y, at.X+swatch-gap, at.Y)
-		outlined(c, t.pen.marker.around(at.Add(vg.Point{X: (swatch - gap) / 2.0}), 4.5), t.pen.color, paper)
-		at = name.write(c, at.Add(vg.Point{X: swatch}), flushLeft, label)
-		outcome.write(c, at.Add(vg.Point{X: gap}), flushLeft, verdict)
+		at = name.write(c, at.Add(vg.Point{X: scale * swatch}), flushLeft, t.name)
+		outcome.write(c, at.Add(vg.Point{X: scale * gap}), flushLeft, t.outcome)
+		left += scale * widths[k%legendColumns]
 	}
 }

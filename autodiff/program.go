@@ -122,6 +122,9 @@ func (p *Program) Uses(constant string) bool { return p.used[constant] }
 // Kinks reports whether the objective has an operation with a kink or a jump, such as abs or max.
 func (p *Program) Kinks() bool { return p.objective.Kinks() }
 
+// Terms returns the number of terms that one evaluation of the objective works out.
+func (p *Program) Terms() int { return p.objective.Terms() }
+
 // Fault returns a *parse.Error at the innermost part of the objective or of a
 // constraint that is not finite at x, or nil if they all are.
 func (p *Program) Fault(ctx context.Context, x []float64) error {

@@ -16,7 +16,7 @@ func Problem(ctx context.Context, program *autodiff.Program) *opt.Problem {
 	p := &opt.Problem{
 		Value: e.Value, Gradient: e.Gradient, Partial: e.Partial,
 		Hessian: e.Hessian, HessianVector: e.HessianVector,
-		Rounding: e.Rounding, Kinks: program.Kinks(), Irregular: e.Irregular,
+		Rounding: e.Rounding, Kinks: program.Kinks(), Terms: program.Terms(), Irregular: e.Irregular,
 		Constraints:  system(program.Constraints(ctx)),
 		VariableName: program.Name,
 	}

@@ -28,6 +28,8 @@ type Problem struct {
 	// Rounding bounds the rounding error of Gradient at x: it fills gradError
 	// and returns the bound for the value.
 	Rounding func(x, gradError []float64) float64
+	// Terms is about how many terms one evaluation adds up, if that is known.
+	Terms int
 	// Kinks says that the function may have kinks or jumps.
 	Kinks bool
 	// Irregular reports whether the latest Gradient fell on a kink, or on another

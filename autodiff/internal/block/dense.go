@@ -96,6 +96,10 @@ func (m *Machine) addRows(w *worker, b *block, out *port, chunk int, partials []
 		span{stride: int32(n)}.scatter(rows[(to.at(0)-b.offset)*n+from.at(0):], 0, partials)
 		return
 	}
+	if source == nil && to.stride == 0 { // a row of a matrix
+		from.scatter(rows[(to.at(0)-b.offset)*n:], 0, partials)
+		return
+	}
 	sourceRows := m.dense.rows[source]
 	for l, p := range partials {
 		row := rows[(to.at(l)-b.offset)*n:][:n]
@@ -147,20 +151,30 @@ func (m *Machine) Hessian(x, weights, hess []float64) {
 	d.hessian = nil
 }
 
+// addMixed adds Rᵀ·mixed, each core taking some rows of the Hessian.
 func (m *Machine) addMixed() bool {
 	n, d := m.plan.Dim, &m.dense
 	for _, b := range m.plan.blocks {
 		rows, mixed := d.rows[b], d.mixed[b]
-		for at := 0; at < len(mixed) && m.ctx.Err() == nil; at += n {
-			if !slices.ContainsFunc(mixed[at:at+n], func(v float64) bool { return v != 0 }) {
-				continue
-			}
-			for i, slope := range rows[at : at+n] {
-				if slope != 0 {
-					m.addRow(d.hessian[i*n:][:n], mixed[at:], slope)
+		if len(mixed) == 0 {
+			continue
+		}
+		tasks := 1
+		if len(mixed)*n > worthSharing {
+			tasks = min(m.team.Size(), n)
+		}
+		m.team.Do(tasks, func(_, task int) {
+			for at := 0; at < len(mixed) && m.ctx.Err() == nil; at += n {
+				if !slices.ContainsFunc(mixed[at:at+n], func(v float64) bool { return v != 0 }) {
+					continue
+				}
+				for i := task * n / tasks; i < (task+1)*n/tasks; i++ {
+					if slope := rows[at+i]; slope != 0 {
+						m.addRow(d.hessian[i*n:][:n], mixed[at:], slope)
+					}
 				}
 			}
-		}
+		})
 	}
 	return m.ctx.Err() == nil
 }

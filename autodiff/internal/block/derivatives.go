@@ -2,6 +2,7 @@ package block
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/minimize/minimize/internal/vec"
@@ -31,9 +32,9 @@ func (m *Machine) begin(x []float64, careful bool) {
 
 // nudgeDirection has positive entries with no simple relation among them, so that it lies along no kink.
 func nudgeDirection(n int) []float64 {
-	direction := make([]float64, n)
+	direction, random := make([]float64, n), rand.New(rand.NewPCG(1, 1))
 	for i := range direction {
-		direction[i] = 1.5 + math.Sin(float64(i+1)*float64(i+2))/2
+		direction[i] = 1 + random.Float64()
 	}
 	return direction
 }

@@ -123,7 +123,9 @@ func (m *Machine) runChunks(w *worker, s *step, first, last int, private []float
 			return
 		}
 		from, n := b.chunk(chunk)
-		w.computed = false
+		if w.computed = false; s.matrix && m.multiplyRow(s, chunk, private) {
+			continue
+		}
 		w.frame.Prepare(s.code, n)
 		for i := range s.in {
 			switch in := &s.in[i]; {
@@ -149,6 +151,30 @@ func (m *Machine) runChunks(w *worker, s *step, first, last int, private []float
 			m.deliver(w, b, &s.out[i], chunk, w.frame.Output(i), private)
 		}
 	}
+}
+
+// multiplyRow does a chunk of a matrix step in one loop, if it is a whole or part
+// of one row. That rounds just as the general code does.
+func (m *Machine) multiplyRow(s *step, chunk int, private []float64) bool {
+	b, kept, in, out := s.block, &s.in[0], &s.in[1], &s.out[0]
+	if in.field == stream {
+		kept, in = in, kept
+	}
+	first, n := b.chunk(chunk)
+	row, from, to := b.streams[kept.k][first:][:n], b.accesses[in.k].span(chunk), out.at.span(chunk)
+	source, target := m.memory[in.field][b.accesses[in.k].space()], m.memory[out.field][out.at.space()]
+	if out.copy >= 0 {
+		target, to.base = private[out.copy:], to.base-out.at.whole.low
+	}
+	switch {
+	case from.stride == 1 && to.stride == 0:
+		target[to.base] += vec.Dot(row, source[from.base:])
+	case from.stride == 0 && to.stride == 1:
+		vec.AddScaled(target[to.base:][:n], row, source[from.base])
+	default:
+		return false
+	}
+	return true
 }
 
 // deliver adds a chunk's lanes of one root to where they belong.

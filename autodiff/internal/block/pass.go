@@ -61,6 +61,8 @@ type step struct {
 	in, out []port
 	// rounds groups the tasks, if there are several, so that those of a round write to different addresses.
 	rounds [][]int
+	// matrix says that the code is a kept stream times an input: rows of a matrix times a vector.
+	matrix bool
 	// private is the size of each task's own copies of small targets.
 	private int
 }

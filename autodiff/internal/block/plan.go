@@ -164,6 +164,14 @@ func (b *block) linearFactors(factors []float64) []float64 {
 	return factors
 }
 
+// Terms returns the number of terms in all the blocks.
+func (p *Plan) Terms() (terms int) {
+	for _, b := range p.blocks {
+		terms += b.Terms.Size
+	}
+	return terms
+}
+
 // Kinks reports whether the function has an operation with a kink or a jump.
 func (p *Plan) Kinks() bool {
 	for _, b := range p.blocks {

@@ -162,7 +162,7 @@ func (t *Pattern) place(p pair) *access {
 // that is not complete, the diagonal also gets an estimate of what is left out.
 func (m *Machine) SparseHessian(x, values []float64) {
 	pattern := m.plan.Pattern(m.ctx)
-	m.secondOrder(x, nil, values, func() bool {
+	fill := func() bool {
 		m.memory[entry][variables] = values
 		clear(values)
 		if pattern == nil || !m.run(sparsePass) {
@@ -171,17 +171,25 @@ func (m *Machine) SparseHessian(x, values []float64) {
 		for _, end := range pattern.Start[1:] {
 			values[end-1] *= 2
 		}
-		if pattern.Complete {
-			return true
+		return pattern.Complete || m.addCurvatures(pattern, values)
+	}
+	// If every weight is known, as in a plain sum of terms, x is all that is needed.
+	if !slices.ContainsFunc(m.plan.blocks, func(b *block) bool { return !b.known() }) {
+		if m.begin(x, false); fill() && !hasNaN(values) {
+			return
 		}
-		diagonal := m.settled.grad // not needed again
-		m.use(weightCarry, diagonal)
-		m.fresh(weightCarry)
-		clear(diagonal)
-		finished := m.run(curvatureBackward)
-		for i, end := range pattern.Start[1:] {
-			values[end-1] += max(diagonal[i], 0)
-		}
-		return finished
-	})
+	}
+	m.secondOrder(x, nil, values, fill)
+}
+
+func (m *Machine) addCurvatures(pattern *Pattern, values []float64) bool {
+	diagonal := m.settled.grad // not needed again
+	m.use(weightCarry, diagonal)
+	m.fresh(weightCarry)
+	clear(diagonal)
+	finished := m.run(curvatureBackward)
+	for i, end := range pattern.Start[1:] {
+		values[end-1] += max(diagonal[i], 0)
+	}
+	return finished
 }

@@ -226,6 +226,9 @@ func (w *writer) finish() step {
 	for i := range s.out {
 		s.out[i].copy = -1
 	}
+	if s.code.IsProduct() && s.block.streams != nil && s.out[0].field < entry && !s.block.opaque() {
+		s.matrix = (s.in[0].field == stream) != (s.in[1].field == stream)
+	}
 	s.schedule()
 	return s
 }

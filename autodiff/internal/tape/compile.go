@@ -49,6 +49,11 @@ type instruction struct {
 // Len returns the number of operations on each lane.
 func (t *Tape) Len() int { return len(t.code) }
 
+// IsProduct reports whether the code is just one input times another.
+func (t *Tape) IsProduct() bool {
+	return len(t.code) == 1 && len(t.outputs) == 1 && len(t.Leaves) == 2 && t.code[0].form == product && t.code[0].k == 1
+}
+
 // Compile makes the code for roots. converter gives the function of a Convert node.
 func Compile(g *graph.Graph, roots []graph.Ref, converter func(id int32) Kernel) *Tape {
 	order := g.Order(roots, nil)

@@ -135,11 +135,13 @@ func (e *examiner) blocked() (found Finding, is bool) {
 		gap = max(64*part, 1e-300)
 	}
 	var rise [3]float64
+	var behind *sample
 	for k := range rise {
-		rise[k] = e.along(at, -gap*math.Pow(1000, float64(k)), down).F - at.F
+		behind = e.along(at, -gap*math.Pow(1000, float64(k)), down)
+		rise[k] = behind.F - at.F
 	}
 	// Coming from afar, equal ratios of distance bring falls that do not shrink, as for log x or -1/x.
-	if near, far := rise[1]-rise[0], rise[2]-rise[1]; rise[0] > 0 && far > 0 && near > 0.95*far && driver.Finite(rise[2]) {
+	if near, far := rise[1]-rise[0], rise[2]-rise[1]; rise[0] > 0 && near > 0.95*far && behind.finite() && far > 16*behind.valueNoise() {
 		return e.pole(i), true
 	}
 	if beyond := e.along(at, max(gap, 1e-9), down); !beyond.finite() {

@@ -107,7 +107,9 @@ func (e *examiner) valueScale() float64 {
 
 // close reports whether the given point may pass for a minimum at some distance, lower by gap.
 func (e *examiner) close(distance, gap float64, flat bool) bool {
-	within := func(part float64) bool { return gap <= part*e.valueScale() || gap <= 2*e.given.valueNoise() }
+	within := func(part float64) bool { // the first test spares most runs the cost of the rounding error
+		return gap <= part*min(e.obj.StartValue-e.given.F, e.variation) || gap <= part*e.valueScale() || gap <= 2*e.given.valueNoise()
+	}
 	return distance <= e.tolerance && within(e.tolerance) || flat && distance <= e.loose() && within(e.tolerance*e.tolerance)
 }
 

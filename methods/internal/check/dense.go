@@ -8,6 +8,7 @@ import (
 
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/newton"
+	"github.com/minimize/minimize/methods/opt"
 )
 
 // dense examines a smooth point with the whole Hessian.
@@ -43,6 +44,9 @@ func (s *spectrum) diagonal() []float64 {
 // Newton's method as far as that goes, searches around the end for anything
 // lower, and passes the given point if it is close to an end that holds.
 func (e *examiner) degenerate() Finding {
+	if found, is := e.blocked(); is && found.Status == opt.Unbounded {
+		return found
+	}
 	at := e.given
 	for range 8 {
 		at, _ = e.descend(at.X, nil, 120, e.strayed)

@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"slices"
 
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
@@ -65,8 +66,7 @@ func (e *examiner) large() Finding {
 // steady reports whether the pivots of a definite Hessian are much the same beyond the Newton step.
 func (e *examiner) steady(solver *newton.Solver, step []float64) bool {
 	at := e.given
-	shifted, pivots := &driver.Point{X: make([]float64, len(step)), Grad: at.Grad}, make([]float64, len(step))
-	solver.Pivots(pivots)
+	shifted, pivots := &driver.Point{X: make([]float64, len(step)), Grad: at.Grad}, slices.Clone(solver.Pivots())
 	e.variation = 0
 	for i, p := range step {
 		size := e.size(at.X, i)
@@ -77,8 +77,7 @@ func (e *examiner) steady(solver *newton.Solver, step []float64) bool {
 	if !solver.Definite() {
 		return false
 	}
-	solver.Pivots(shifted.X)
-	for i, pivot := range shifted.X {
+	for i, pivot := range solver.Pivots() {
 		if !(math.Abs(pivot-pivots[i]) < 0.1*pivots[i]) {
 			return false
 		}

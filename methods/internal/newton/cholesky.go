@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/minimize/minimize/internal/crew"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -12,24 +13,49 @@ import (
 // factorisation for a band, or for small blocks, and otherwise a preconditioner.
 type cholesky struct {
 	start, column []int32
-	// entries holds L below the diagonal, and the reciprocal of D on it.
+	// Each row waits for the one before it, so the entry of L next to the
+	// diagonal is kept apart in beside, and that row's result in a register.
+	beside, inverse []float64 // inverse is that of D
+	// entries holds L in the pattern, and farEnd where a row's other entries
+	// end. Both are nil for a tridiagonal matrix.
 	entries []float64
+	farEnd  []int32
 	noFill  bool // the pattern holds all of the exact factor
 	changed bool // a pivot was
+
+	pieces []int // the rows at which independent pieces begin, and the end
+	team   crew.Crew
 }
 
 func newCholesky(pattern *opt.SparseHessian) *cholesky {
-	c := &cholesky{start: pattern.Start, column: pattern.Column, entries: make([]float64, len(pattern.Column)), noFill: true}
+	n := len(pattern.Start) - 1
+	c := &cholesky{start: pattern.Start, column: pattern.Column, beside: make([]float64, n), inverse: make([]float64, n), noFill: true}
+	tridiagonal, reach := true, n
+	c.pieces = []int{n}
+	for i := n - 1; i >= 0; i-- {
+		const leastRows = 1 << 15
+		first := int(c.column[c.start[i]])
+		tridiagonal, reach = tridiagonal && first >= i-1, min(reach, first)
+		if i == 0 || reach == i && c.pieces[len(c.pieces)-1]-i >= leastRows {
+			c.pieces = append(c.pieces, i)
+		}
+	}
+	if slices.Reverse(c.pieces); tridiagonal {
+		return c
+	}
+	c.entries, c.farEnd = make([]float64, len(c.column)), make([]int32, n)
 	// Nothing fills in if each row that has a column also has the first row below that column that has it.
-	parent := make([]int32, len(c.start)-1)
-	for i := range parent {
+	parent := make([]int32, n)
+	for i := range n {
 		row := c.column[c.start[i]:c.start[i+1]]
+		if c.farEnd[i] = c.start[i+1] - 1; len(row) > 1 && int(row[len(row)-2]) == i-1 {
+			c.farEnd[i]--
+		}
 		for _, k := range row[:len(row)-1] {
 			if parent[k] == 0 {
 				parent[k] = int32(i)
-			} else if _, found := slices.BinarySearch(row, parent[k]); !found {
-				c.noFill = false
-				return c
+			} else if c.noFill {
+				_, c.noFill = slices.BinarySearch(row, parent[k])
 			}
 		}
 	}
@@ -39,61 +65,110 @@ func newCholesky(pattern *opt.SparseHessian) *cholesky {
 // factor works from the matrix's values. fallback gives a pivot for a row that is all zeros.
 func (c *cholesky) factor(values []float64, fallback func(i int) float64) {
 	const (
-		resolved = 1e-13 // of the diagonal, below which a pivot is mostly rounding
-		least    = 1e-3  // of the row's size, for a pivot that had to be changed
+		resolved = 1e-13 // of a row's size, below which its pivot is mostly rounding
+		least    = 1e-3  // of a row's size, for a pivot that had to be changed
 	)
-	c.changed = false
-	start, column, entries := c.start, c.column, c.entries
-	for i := range len(start) - 1 {
-		first, diagonal := start[i], start[i+1]-1
-		// First the entries times D, each less the products of the two rows before it.
-		for at := first; at < diagonal; at++ {
-			v := values[at]
-			for p, q, end := first, start[column[at]], start[column[at]+1]-1; p < at && q < end; {
-				switch {
-				case column[p] < column[q]:
-					p++
-				case column[p] > column[q]:
-					q++
-				default:
-					v -= entries[p] * entries[q]
-					p, q = p+1, q+1
+	changed := make([]bool, len(c.pieces)-1)
+	c.team.Do(len(changed), func(_, piece int) {
+		inverse := 0.0
+		for i := c.pieces[piece]; i < c.pieces[piece+1]; i++ {
+			diagonal, taken := c.start[i+1]-1, 0.0
+			if c.entries != nil {
+				taken = c.eliminate(values, i)
+			} else if diagonal > c.start[i] {
+				entry := values[diagonal-1]
+				c.beside[i] = entry * inverse
+				taken = entry * c.beside[i]
+			}
+			pivot, size := values[diagonal]-taken, math.Abs(values[diagonal])+taken
+			if !(pivot > resolved*size && pivot > 1e-300) {
+				changed[piece] = true
+				if pivot = max(math.Abs(pivot), least*size); !(pivot > 1e-300 && pivot < math.MaxFloat64) {
+					pivot = fallback(i)
 				}
 			}
-			entries[at] = v
+			inverse = 1 / pivot
+			c.inverse[i] = inverse
 		}
-		pivot, size := values[diagonal], math.Abs(values[diagonal])
-		for at := first; at < diagonal; at++ {
-			l := entries[at] * entries[start[column[at]+1]-1]
-			pivot -= l * entries[at]
-			size += math.Abs(l * entries[at])
-			entries[at] = l
-		}
-		if !(pivot > resolved*size && pivot > 1e-300) {
-			c.changed = true
-			if pivot = max(math.Abs(pivot), least*size); !(pivot > 1e-300 && pivot < math.MaxFloat64) {
-				pivot = fallback(i)
+	})
+	c.changed = slices.Contains(changed, true)
+}
+
+// eliminate works out row i of L, and returns what that takes from its pivot.
+func (c *cholesky) eliminate(values []float64, i int) (taken float64) {
+	start, column, entries := c.start, c.column, c.entries
+	first, diagonal := start[i], start[i+1]-1
+	// First the entries times D, each less the products of the two rows before it.
+	for at := first; at < diagonal; at++ {
+		v := values[at]
+		for p, q, end := first, start[column[at]], start[column[at]+1]-1; p < at && q < end; {
+			switch {
+			case column[p] < column[q]:
+				p++
+			case column[p] > column[q]:
+				q++
+			default:
+				v -= entries[p] * entries[q]
+				p, q = p+1, q+1
 			}
 		}
-		entries[diagonal] = 1 / pivot
+		entries[at] = v
+	}
+	for at := first; at < diagonal; at++ {
+		l := entries[at] * c.inverse[column[at]]
+		taken += l * entries[at]
+		entries[at] = l
+	}
+	if c.farEnd[i] < diagonal {
+		c.beside[i] = entries[diagonal-1]
+	}
+	return taken
+}
+
+// solve sets z to sign times the inverse of the factored matrix times r.
+func (c *cholesky) solve(z, r []float64, sign float64) {
+	c.team.Do(len(c.pieces)-1, func(_, piece int) {
+		if from, to := c.pieces[piece], c.pieces[piece+1]; c.entries == nil {
+			solveTridiagonal(z[from:to], r[from:to], c.beside[from:to], c.inverse[from:to], sign)
+		} else {
+			c.solveRows(z, r, sign, from, to)
+		}
+	})
+}
+
+func solveTridiagonal(z, r, beside, inverse []float64, sign float64) {
+	z, beside, inverse = z[:len(r)], beside[:len(r)], inverse[:len(r)]
+	last := 0.0
+	for i, v := range r {
+		last = sign*v - beside[i]*last
+		z[i] = last * inverse[i]
+	}
+	last = 0
+	for i := len(z) - 1; i >= 0; i-- {
+		z[i] -= last
+		last = beside[i] * z[i]
 	}
 }
 
-// solve sets z to the inverse of the factored matrix times r.
-func (c *cholesky) solve(z, r []float64) {
-	start, column, entries := c.start, c.column, c.entries
-	for i, v := range r {
-		for at := start[i]; at < start[i+1]-1; at++ {
-			v -= entries[at] * z[column[at]]
+func (c *cholesky) solveRows(z, r []float64, sign float64, from, to int) {
+	last := 0.0
+	for i := from; i < to; i++ {
+		v, columns := sign*r[i], c.column[c.start[i]:c.farEnd[i]]
+		for k, l := range c.entries[c.start[i]:][:len(columns)] {
+			v -= l * z[columns[k]]
 		}
-		z[i] = v
+		last = v - c.beside[i]*last
+		z[i] = last
 	}
-	for i := range z {
-		z[i] *= entries[start[i+1]-1]
+	for i := from; i < to; i++ {
+		z[i] *= c.inverse[i]
 	}
-	for i := len(z) - 1; i > 0; i-- {
-		for v, at := z[i], start[i]; at < start[i+1]-1; at++ {
-			z[column[at]] -= entries[at] * v
+	last = 0
+	for i := to - 1; i >= from; i-- {
+		v, columns := z[i]-last, c.column[c.start[i]:c.farEnd[i]]
+		z[i], last = v, c.beside[i]*v
+		for k, l := range c.entries[c.start[i]:][:len(columns)] {
+			z[columns[k]] -= l * v
 		}
 	}
 }
@@ -101,12 +176,11 @@ func (c *cholesky) solve(z, r []float64) {
 // multiply sets product to the symmetric matrix with these values times v.
 func (c *cholesky) multiply(product, values, v []float64) {
 	for i, own := range v {
-		diagonal := c.start[i+1] - 1
-		sum := values[diagonal] * own
-		for at := c.start[i]; at < diagonal; at++ {
-			j := c.column[at]
-			sum += values[at] * v[j]
-			product[j] += values[at] * own
+		first, diagonal := c.start[i], c.start[i+1]-1
+		sum, columns := values[diagonal]*own, c.column[first:diagonal]
+		for k, entry := range values[first:][:len(columns)] {
+			sum += entry * v[columns[k]]
+			product[columns[k]] += entry * own
 		}
 		product[i] = sum
 	}

@@ -34,19 +34,12 @@ func (m *CG) Info() driver.Info {
 func (m *CG) Start(obj *driver.Objective, _ *driver.Point) driver.Step {
 	solver, dir := NewSolver(obj), make([]float64, obj.Dim())
 	var watch stagnation
-	accuracy, noise := 0.3, 0.0
+	accuracy, rounding := 0.3, noise{obj: obj}
 	return func(at, next *driver.Point) error {
 		solver.MoveTo(at)
 		solver.Descent(dir, at.Grad, accuracy, m.Products)
-		line := linesearch.Line{Obj: obj, From: at, To: next, Dir: dir}
-		if small(obj, at.X, dir, driver.Epsilon) {
-			return driver.ErrNoProgress
-		}
-		length, err := line.Wolfe(1, 0.9, noise)
-		if errors.Is(err, driver.ErrNoProgress) && noise == 0 { // perhaps f cancels, and is noisier than it looks
-			noise = 4 * obj.Rounding(at, next.Grad)
-			length, err = line.Wolfe(1, 0.9, noise)
-		}
+		rounding.moveTo(at)
+		length, err := finishOrSearch(linesearch.Line{Obj: obj, From: at, To: next, Dir: dir}, &rounding)
 		if err != nil {
 			return err
 		}
@@ -63,6 +56,26 @@ func (m *CG) Start(obj *driver.Objective, _ *driver.Point) driver.Step {
 		}
 		return nil
 	}
+}
+
+// finishOrSearch is a line search that knows when f is too coarse to guide it.
+func finishOrSearch(line linesearch.Line, rounding *noise) (float64, error) {
+	const tiny = 1e-7 // a step of this relative length changes f by about its last digit
+	at, next := line.From, line.To
+	if !small(line.Obj, at.X, line.Dir, tiny) {
+		if length, err := line.Wolfe(1, 0.9, 0); !errors.Is(err, driver.ErrNoProgress) {
+			return length, err
+		}
+	} else if small(line.Obj, at.X, line.Dir, driver.Epsilon) || !line.Place(1) {
+		return 0, driver.ErrNoProgress
+	} else if line.Obj.Evaluate(next) && vec.Dot(next.Grad, next.Grad) < vec.Dot(at.Grad, at.Grad)/4 &&
+		(next.F <= at.F+1e-13*math.Abs(at.F) || next.F <= at.F+4*rounding.value()) {
+		return 1, nil
+	}
+	if rounding.hides(at.Grad) {
+		return 0, driver.ErrNoProgress
+	}
+	return line.Wolfe(1, 0.9, 4*rounding.value())
 }
 
 // small reports whether no entry of step exceeds a part of its variable's size.

@@ -18,6 +18,9 @@ type noise struct {
 func (n *noise) moveTo(at *driver.Point) { n.at, n.known = at, false }
 
 func (n *noise) value() float64 {
+	if n.grad == nil {
+		n.grad = make([]float64, len(n.at.X))
+	}
 	if !n.known {
 		n.f, n.known = n.obj.Rounding(n.at, n.grad), true
 	}

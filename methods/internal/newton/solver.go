@@ -53,12 +53,8 @@ func (s *Solver) Definite() bool { return s.direct() && !s.factor.changed }
 
 func (s *Solver) direct() bool { return s.complete && s.factor.noFill }
 
-// Pivots sets dst to the reciprocals of the pivots of a Definite Hessian.
-func (s *Solver) Pivots(dst []float64) {
-	for i := range dst {
-		dst[i] = s.factor.entries[s.factor.start[i+1]-1]
-	}
-}
+// Pivots returns the reciprocals of the pivots of a Definite Hessian, until the next move.
+func (s *Solver) Pivots() []float64 { return s.factor.inverse }
 
 // Outcome says how Solve ended.
 type Outcome int
@@ -80,8 +76,7 @@ func (s *Solver) Descent(step, grad []float64, accuracy float64, products int) {
 		s.Solve(step, grad, accuracy, products)
 		return
 	}
-	s.factor.solve(step, grad)
-	vec.Affine(step, step, -1, 0)
+	s.factor.solve(step, grad, -1)
 }
 
 // Solve sets step to about -H⁻¹·grad, leaving a residual of accuracy times the first.
@@ -126,7 +121,7 @@ func (s *Solver) precondition(z, r []float64) {
 	if s.factor == nil {
 		copy(z, r)
 	} else {
-		s.factor.solve(z, r)
+		s.factor.solve(z, r, 1)
 	}
 }
 

@@ -62,7 +62,7 @@ func (m *TrustRegion) Start(obj *driver.Objective, _ *driver.Point) driver.Step 
 	n := obj.Dim()
 	r := &regionRun{
 		TrustRegion: *m, obj: obj, model: newModel(n), sizes: make([]float64, n), step: make([]float64, n),
-		spare: driver.NewPoint(n), noise: noise{obj: obj, grad: make([]float64, n)}, lastMove: math.Inf(1),
+		spare: driver.NewPoint(n), noise: noise{obj: obj}, lastMove: math.Inf(1),
 	}
 	return r.iterate
 }

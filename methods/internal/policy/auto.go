@@ -54,7 +54,14 @@ func (a *automaton) attempts(start []float64, best *check.Finding) func(yield fu
 		if fit && !yield(driver.Default(&leastsq.LM{}), start) {
 			return
 		}
-		if a.obj.Problem.Kinks && !yield(a.kinked(), start) || !yield(a.smooth(), start) {
+		if a.obj.Problem.Kinks && !yield(a.kinked(), start) {
+			return
+		}
+		// With many terms, a dense Hessian costs far more than the few products that a step needs.
+		if costly := n > 20 && n <= check.DenseLimit && a.obj.Problem.Terms*n > 1e7; costly && !yield(driver.Default(&newton.CG{}), start) {
+			return
+		}
+		if !yield(a.smooth(), start) {
 			return
 		}
 		if !fit && a.hasJacobian() && !yield(driver.Default(&leastsq.LM{}), start) {

@@ -28,17 +28,22 @@ type Seed func(leaf int32) Partial
 type Forward struct {
 	g       *Graph
 	careful bool
-	nudges  map[Ref]Ref // how fast each node moves along the nudge
+	nudges  []Ref // how fast each node up to the root moves along the nudge
 	arena   []Partial
+	duals   []Dual
 }
 
-// NewForward returns the arithmetic for fast or careful code.
-func NewForward(g *Graph, careful bool) *Forward { return &Forward{g: g, careful: careful} }
+// NewForward returns the arithmetic for fast or careful code. It takes over the
+// memory of the graph's previous one, whose duals are then no longer valid.
+func NewForward(g *Graph, careful bool) *Forward {
+	g.forward = Forward{g: g, careful: careful, arena: g.forward.arena[:0], duals: g.forward.duals}
+	return &g.forward
+}
 
 // Nudge prepares careful code for the ties below root, and returns the slope of
-// root along the nudge whose parts seed gives.
+// root along the nudge whose parts seed gives. Root must need every node before it.
 func (f *Forward) Nudge(root Ref, seed Seed) Ref {
-	f.nudges = map[Ref]Ref{}
+	f.nudges = make([]Ref, root+1)
 	return f.Only(f.sweep([]Ref{root}, seed, false, func(ref Ref, d Dual) { f.nudges[ref] = f.Only(d) })[0])
 }
 
@@ -59,7 +64,8 @@ func (f *Forward) Only(d Dual) Ref {
 func (f *Forward) sweep(roots []Ref, seed Seed, jumps bool, each func(Ref, Dual)) []Dual {
 	g := f.g
 	order := g.Order(roots, nil)
-	duals := make([]Dual, len(order))
+	f.duals = append(f.duals[:0], make([]Dual, len(order))...)
+	duals := f.duals
 	of := func(ref Ref) Dual { return duals[g.Position(ref)] }
 	for i, ref := range order {
 		switch node := g.Nodes[ref]; node.Kind {
@@ -121,11 +127,10 @@ func (f *Forward) tie(ref Ref) Ref {
 
 // along replaces a value, at a tie, by its slope along the nudge.
 func (f *Forward) along(tie, ref Ref) Ref {
-	nudge, ok := f.nudges[ref]
-	if !ok {
+	if ref == None || int(ref) >= len(f.nudges) {
 		return ref
 	}
-	return f.g.Select(tie, f.g.Apply(Frozen, nudge, None), ref)
+	return f.g.Select(tie, f.g.Apply(Frozen, f.nudges[ref], None), ref)
 }
 
 // jump is the factor on a condition's own derivative parts. Those of a
@@ -154,7 +159,7 @@ func (f *Forward) branch(choice Node) Ref {
 
 func (f *Forward) nudged(condition Ref, depth int) Ref {
 	node := f.g.Nodes[condition]
-	if _, known := f.nudges[condition]; !known || depth == 0 {
+	if int(condition) >= len(f.nudges) || depth == 0 {
 		return condition
 	}
 	switch {

@@ -4,6 +4,7 @@ package graph
 
 import (
 	"math"
+	"slices"
 
 	"github.com/minimize/minimize/internal/ops"
 )
@@ -65,10 +66,14 @@ type Graph struct {
 	// Added, if set, hears of every new node.
 	Added func(Ref)
 
-	// index is an open-addressed set of Ref+1. It is several times faster than
-	// a map, which decides the time to compile a long formula.
-	index []Ref
-	walk  walk
+	// A node is filed under its latest argument if it is the first to be, which
+	// most are, and otherwise in index, an open-addressed set. Both hold Ref+1.
+	// That keeps a long formula's compilation in the cache, where a map would not.
+	first   []Ref
+	index   []Ref
+	indexed int
+	walk    walk
+	forward Forward
 }
 
 // Reset empties the graph and keeps its memory, unless that has grown large.
@@ -76,28 +81,54 @@ func (g *Graph) Reset() {
 	if len(g.index) > 1024 {
 		g.index = nil
 	}
-	g.Nodes = g.Nodes[:0]
+	g.Nodes, g.first, g.indexed = g.Nodes[:0], g.first[:0], 0
 	clear(g.index)
 }
 
 // Add returns the ref of node, which is added if it is new.
 func (g *Graph) Add(node Node) Ref {
-	if 2*len(g.Nodes) >= len(g.index) {
-		g.index = make([]Ref, max(128, 4*len(g.index)))
-		for ref := range g.Nodes {
-			*g.find(&g.Nodes[ref]) = Ref(ref) + 1
-		}
-	}
-	slot := g.find(&node)
+	slot := g.slot(&node)
 	if *slot != 0 {
 		return *slot - 1
 	}
 	ref := Ref(len(g.Nodes))
-	g.Nodes, *slot = append(g.Nodes, node), ref+1
+	*slot = ref + 1
+	g.Nodes, g.first = Append(g.Nodes, node), Append(g.first, 0)
 	if g.Added != nil {
 		g.Added(ref)
 	}
 	return ref
+}
+
+// Append is append that always doubles, and so copies a very long slice far less.
+func Append[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, max(len(list), 32))
+	}
+	return append(list, item)
+}
+
+// slot returns where a node is filed, or is to be.
+func (g *Graph) slot(n *Node) *Ref {
+	if latest := max(n.Args[0], n.Args[1], n.Args[2]); latest != None {
+		if slot := &g.first[latest]; *slot == 0 || g.Nodes[*slot-1] == *n {
+			return slot
+		}
+	}
+	if 2*g.indexed >= len(g.index) {
+		old := g.index
+		g.index = make([]Ref, max(64, 4*len(old)))
+		for _, entry := range old {
+			if entry != 0 {
+				*g.find(&g.Nodes[entry-1]) = entry
+			}
+		}
+	}
+	slot := g.find(n)
+	if *slot == 0 {
+		g.indexed++
+	}
+	return slot
 }
 
 func (g *Graph) find(n *Node) *Ref {

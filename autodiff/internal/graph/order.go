@@ -1,11 +1,13 @@
 package graph
 
+import "slices"
+
 // walk is the scratch space of Order. It is never cleared, so a walk costs what it visits.
 type walk struct {
-	round    uint32
-	seen     []uint32
-	position []int32
-	stack    []Ref
+	round        uint32
+	seen         []uint32
+	position     []int32
+	stack, order []Ref
 }
 
 // Order lists the nodes that roots need, each after its arguments. It does not
@@ -13,11 +15,12 @@ type walk struct {
 func (g *Graph) Order(roots []Ref, closed func(Ref) bool) []Ref {
 	w := &g.walk
 	w.round++
-	if missing := len(g.Nodes) - len(w.seen); missing > 0 {
+	if len(w.seen) < len(g.Nodes) {
+		missing := cap(g.Nodes) - len(w.seen)
 		w.seen = append(w.seen, make([]uint32, missing)...)
 		w.position = append(w.position, make([]int32, missing)...)
 	}
-	order := make([]Ref, 0, min(len(g.Nodes), 64))
+	order := w.order[:0]
 	for _, root := range roots {
 		w.stack = append(w.stack[:0], root)
 		for len(w.stack) > 0 {
@@ -25,7 +28,7 @@ func (g *Graph) Order(roots []Ref, closed func(Ref) bool) []Ref {
 			w.stack = w.stack[:len(w.stack)-1]
 			if ref < 0 { // its arguments are done
 				w.position[^ref] = int32(len(order))
-				order = append(order, ^ref)
+				order = Append(order, ^ref)
 				continue
 			}
 			if w.seen[ref] == w.round {
@@ -42,7 +45,8 @@ func (g *Graph) Order(roots []Ref, closed func(Ref) bool) []Ref {
 			}
 		}
 	}
-	return order
+	w.order = order
+	return slices.Clone(order)
 }
 
 // Position returns where a node stands in the latest Order.

@@ -90,7 +90,7 @@ func (m *Model) describe(ref graph.Ref) {
 		f.free = m.sets.union(f.free, m.Free(arg))
 		f.varying = f.varying || m.Varying(arg)
 	}
-	m.facts = append(m.facts, f)
+	m.facts = graph.Append(m.facts, f)
 }
 
 // Varying reports whether a node depends on a variable.
@@ -120,7 +120,7 @@ func (m *Model) Stopped() bool {
 
 // AddConverter returns the number by which Convert knows c.
 func (m *Model) AddConverter(c Converter) int32 {
-	m.converters = append(m.converters, c)
+	m.converters = graph.Append(m.converters, c)
 	return int32(len(m.converters) - 1)
 }
 

@@ -4,6 +4,7 @@ package tape
 
 import (
 	"math"
+	"sync"
 
 	"github.com/minimize/minimize/autodiff/internal/graph"
 	"github.com/minimize/minimize/internal/ops"
@@ -57,7 +58,12 @@ func (t *Tape) IsProduct() bool {
 // Compile makes the code for roots. converter gives the function of a Convert node.
 func Compile(g *graph.Graph, roots []graph.Ref, converter func(id int32) Kernel) *Tape {
 	order := g.Order(roots, nil)
-	c := compiler{g: g, tape: &Tape{}, converter: converter, nodes: make([]state, len(order))}
+	c := compilers.Get().(*compiler)
+	*c = compiler{g: g, tape: &Tape{}, converter: converter, nodes: append(c.nodes[:0], make([]state, len(order))...), free: c.free[:0]}
+	defer func() {
+		c.g, c.tape, c.converter = nil, nil, nil
+		compilers.Put(c)
+	}()
 	for _, root := range roots {
 		c.at(root).uses = 2
 	}
@@ -71,10 +77,12 @@ func Compile(g *graph.Graph, roots []graph.Ref, converter func(id int32) Kernel)
 	for _, root := range roots {
 		c.at(c.plain(root)).lastUse = math.MaxInt32
 	}
-	count := 0
+	count, leaves := 0, 0
 	for i := len(order) - 1; i >= 0; i-- {
 		if s := &c.nodes[i]; s.lastUse > 0 {
-			count++
+			if count++; g.Nodes[order[i]].Kind == graph.Leaf {
+				leaves++
+			}
 			s.instruction, s.args = c.pick(order[i])
 			for _, arg := range s.args {
 				if arg != graph.None {
@@ -83,7 +91,7 @@ func Compile(g *graph.Graph, roots []graph.Ref, converter func(id int32) Kernel)
 			}
 		}
 	}
-	c.tape.code = make([]instruction, 0, count)
+	c.tape.code, c.tape.Leaves = make([]instruction, 0, count-leaves), make([]int32, 0, leaves)
 	for i, ref := range order {
 		if c.nodes[i].lastUse > 0 {
 			c.emit(i, ref)
@@ -95,6 +103,9 @@ func Compile(g *graph.Graph, roots []graph.Ref, converter func(id int32) Kernel)
 	}
 	return c.tape
 }
+
+// compilers keeps scratch memory, since a long formula has thousands of small blocks.
+var compilers = sync.Pool{New: func() any { return new(compiler) }}
 
 type compiler struct {
 	g         *graph.Graph

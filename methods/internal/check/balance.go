@@ -17,6 +17,7 @@ type balance struct {
 	pieces  int
 	gap     float64 // the most that a convex f could still fall
 	radius  float64
+	reach   float64   // of the farthest sample
 	largest []float64 // of each entry of the gradient
 }
 
@@ -25,7 +26,7 @@ type balance struct {
 // gradient is one that shortens the mean.
 func (e *examiner) balance(radius float64) balance {
 	at, n := e.given, len(e.given.X)
-	b := balance{radius: radius, largest: make([]float64, n)}
+	b := balance{radius: radius, reach: radius, largest: make([]float64, n)}
 	sizes := make([]float64, n)
 	for i := range sizes {
 		sizes[i] = e.size(at.X, i)
@@ -78,6 +79,7 @@ func (e *examiner) balance(radius float64) balance {
 			} else if r.lowest != nil {
 				// A small gain that soon ends: what ends it is a piece too.
 				next = e.along(at, 4*e.distance(at.X, r.lowest.X)/e.length(at.X, dir), dir)
+				b.reach = max(b.reach, e.distance(at.X, next.X))
 			}
 		}
 		if misses++; add(next) {

@@ -50,7 +50,7 @@ func (e *examiner) radius() float64 { return min(max(e.obj.Settings.Tolerance, 1
 
 // negligible reports whether f is, for a kink, as good as at its minimum.
 func (e *examiner) negligible(gap float64) bool {
-	return gap <= min(e.tolerance, e.radius())*e.valueScale() || gap <= 8*e.given.valueNoise()
+	return gap <= max(e.obj.Settings.Tolerance, 1e-9)*e.valueScale() || gap <= 8*e.given.valueNoise()
 }
 
 // continuous reports whether the slopes at the two ends can account for the change in f from the given point.
@@ -112,7 +112,7 @@ func (e *examiner) rough() Finding {
 		if found, on := e.plateau(at, b.largest); on {
 			return found
 		}
-		found = e.kink(b.pieces, b.radius)
+		found = e.kink(b.pieces, b.reach)
 	}
 	found.Kink = b.kink
 	return found

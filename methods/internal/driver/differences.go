@@ -100,18 +100,21 @@ func (o *Objective) hessianByColumns(x []float64, hess *mat.SymDense) {
 func (o *Objective) guessRounding(p *Point, gradError []float64) float64 {
 	valueError := 2 * Epsilon * math.Abs(p.F)
 	clear(gradError)
-	probe := NewPoint(len(p.X))
+	sides := [2]*Point{NewPoint(len(p.X)), NewPoint(len(p.X))}
 	o.Aside(func() {
-		for trial := range 2 {
-			for i, v := range p.X {
-				probe.X[i] = v * (1 + 4*Epsilon*float64(1-2*((i*trial+trial)%2)))
+		for alternate := range 2 {
+			for side, probe := range sides {
+				for i, v := range p.X {
+					probe.X[i] = v * (1 + 4*Epsilon*float64(1-2*((i*alternate+side)%2)))
+				}
+				if o.Clamp(probe.X); !o.Evaluate(probe) {
+					probe.Set(p)
+				}
 			}
-			if o.Clamp(probe.X); !o.Evaluate(probe) {
-				continue
-			}
-			valueError = max(valueError, math.Abs(probe.F-p.F))
-			for i := range gradError {
-				gradError[i] = max(gradError[i], math.Abs(probe.Grad[i]-p.Grad[i]))
+			// What shows on one side only is a kink or a jump, not rounding.
+			valueError = max(valueError, 2*min(math.Abs(sides[0].F-p.F), math.Abs(sides[1].F-p.F)))
+			for i, g := range p.Grad {
+				gradError[i] = max(gradError[i], 2*min(math.Abs(sides[0].Grad[i]-g), math.Abs(sides[1].Grad[i]-g)))
 			}
 		}
 	})

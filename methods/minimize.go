@@ -14,6 +14,7 @@ import (
 	"github.com/minimize/minimize/methods/internal/check"
 	"github.com/minimize/minimize/methods/internal/constrained"
 	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/global"
 	"github.com/minimize/minimize/methods/internal/policy"
 	"github.com/minimize/minimize/methods/opt"
 )
@@ -45,21 +46,24 @@ func Minimize(ctx context.Context, problem opt.Problem, start []float64, setting
 	}
 	obj.Clamp(obj.Start)
 	copy(obj.Best.X, obj.Start)
-	return promptly(obj, func() (*opt.Result, error) { return solve(obj, method) })
+	if settings.Global {
+		return global.Search(obj, func(obj *driver.Objective, start []float64) (*opt.Result, error) { return solve(obj, method, start) })
+	}
+	return promptly(obj, func() (*opt.Result, error) { return solve(obj, method, obj.Start) })
 }
 
-func solve(obj *driver.Objective, method driver.Method) (*opt.Result, error) {
+func solve(obj *driver.Objective, method driver.Method, start []float64) (*opt.Result, error) {
 	if p := obj.Problem; p.Lower != nil || p.Upper != nil || p.Constraints != nil {
-		return constrainedResult(obj, constrained.Solve(obj, method, obj.Start))
+		return constrainedResult(obj, constrained.Solve(obj, method, start))
 	}
-	if obj.Value(obj.Start); !driver.Finite(obj.Best.F) && obj.Halted() == nil {
+	if obj.Value(start); !driver.Finite(obj.Best.F) && obj.Halted() == nil {
 		return nil, ErrStartNotFinite
 	}
 	var found check.Finding
 	if method == nil {
-		found = policy.Auto(obj, obj.Start)
+		found = policy.Auto(obj, start)
 	} else {
-		found = policy.Named(obj, method, obj.Start)
+		found = policy.Named(obj, method, start)
 	}
 	if obj.Record(found.X, found.F); obj.Halted() != nil && obj.Halted().Status == opt.Target {
 		found.Verdict = *obj.Halted()

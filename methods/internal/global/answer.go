@@ -1,0 +1,146 @@
+package global
+
+import (
+	"math"
+	"slices"
+
+	"github.com/minimize/minimize/methods/internal/check"
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/opt"
+)
+
+const (
+	mostMinima = 20
+	// mostFlat bounds the minima listed with one value that are not strict, since they may be a continuum.
+	mostFlat = 4
+)
+
+// end is the result of a polish.
+type end struct {
+	*opt.Result
+	score
+	noise float64 // the difference in f that means nothing
+}
+
+func newEnd(obj *driver.Objective, r *opt.Result) *end {
+	e := &end{Result: r, score: score{f: obj.Shown(r.F)}}
+	if !driver.Finite(r.F) {
+		e.score = undefined
+		return e
+	}
+	if r.Status == opt.Infeasible || !r.Status.Success() && !driver.Finite(obj.Best.F) {
+		e.breach = r.Violation
+	}
+	if e.noise = 1e-12 * math.Abs(r.F); e.breach == 0 && obj.Problem.Rounding != nil {
+		e.noise += 4 * obj.Rounding(&driver.Point{X: r.X, F: e.f}, make([]float64, len(r.X)))
+	}
+	return e
+}
+
+// best returns the end to answer with, or nil. That is the lowest, unless a checked minimum is as low.
+func (s *search) best() *end {
+	if len(s.ends) == 0 {
+		return nil
+	}
+	lowest := s.ends[0]
+	for _, e := range s.ends {
+		if e.Status == opt.Converged && e.f <= lowest.f+max(e.noise, lowest.noise) {
+			return e
+		}
+	}
+	return lowest
+}
+
+// minima returns the distinct ends that passed the check, best first.
+func (s *search) minima() []opt.Minimum {
+	var kept []*end
+	var minima []opt.Minimum
+	for _, e := range s.ends {
+		if e.Status != opt.Converged || len(kept) == mostMinima {
+			continue
+		}
+		flat := 0
+		seen := slices.ContainsFunc(kept, func(old *end) bool {
+			level, radius := e.level(old.score, s.archive.scale), apart/100
+			if level {
+				radius = apart
+			}
+			if level && (e.Reason != opt.StrictMinimum || old.Reason != opt.StrictMinimum) {
+				flat, radius = flat+1, 100*apart
+			}
+			return within(s.archive.chart.locate(e.X), s.archive.chart.locate(old.X), radius)
+		})
+		if !seen && flat < mostFlat {
+			kept, minima = append(kept, e), append(minima, opt.Minimum{X: slices.Clone(e.X), F: e.F})
+		}
+	}
+	return minima
+}
+
+// answer returns the result of the whole search, or nil if f was nowhere finite.
+func (s *search) answer() *opt.Result {
+	obj, best := s.obj, s.best()
+	var r opt.Result
+	switch {
+	case s.fell != nil:
+		best, r = s.fell, *s.fell.Result
+	case obj.Halted() != nil:
+		best, r = nil, s.halted()
+	case best == nil:
+		return nil
+	default:
+		r = *best.Result
+	}
+	if best != nil {
+		for _, stage := range best.Stages {
+			obj.BeginStage(stage)
+		}
+		obj.Warnings = append(obj.Warnings, best.Warnings...)
+	}
+	r.Stages, r.Iterations, r.Evaluations, r.Warnings = obj.Stages, obj.Iterations, obj.Evaluations, obj.Warnings
+	if s.scouts == nil {
+		return &r
+	}
+	r.Minima = s.minima()
+	if best != nil && r.Status == opt.Limit { // the polish used up its own allowance
+		r.Verdict = check.Verdict(obj, opt.Stalled, opt.NoProgress, "The polish did not settle on a minimum; go on from this point without --global, or try another method.")
+	}
+	r.Message += s.caveat(&r)
+	return &r
+}
+
+// caveat says what the search can and cannot claim.
+func (s *search) caveat(r *opt.Result) string {
+	one, many := "minimum", "minima"
+	if s.obj.Settings.Maximize {
+		one, many = "maximum", "maxima"
+	}
+	switch {
+	case r.Status == opt.Converged && len(r.Minima) == 1:
+		return " It is the only " + one + " that the search found, but it is not proven global."
+	case r.Status == opt.Converged:
+		return " It is the best of the " + many + " that the search found, but it is not proven global."
+	case r.Status == opt.Infeasible || r.Reason == opt.Falls:
+		return ""
+	}
+	return " It is the best point that the search found, and is not proven global."
+}
+
+// halted returns the best point of a search that was ended from outside.
+func (s *search) halted() opt.Result {
+	at := s.leader()
+	r := opt.Result{Verdict: *s.obj.Halted(), X: slices.Clone(at.x), F: math.NaN(), GradientNorm: math.NaN()}
+	if driver.Finite(at.f) {
+		r.F = s.obj.Shown(at.f)
+	}
+	if p := s.obj.Problem; p.Constraints != nil {
+		values := make([]float64, p.Constraints.Len)
+		p.Constraints.Values(at.x, values)
+		for k, value := range values {
+			if p.Equality[k] || value < 0 {
+				r.Violation = max(r.Violation, math.Abs(value))
+			}
+		}
+	}
+	return r
+}

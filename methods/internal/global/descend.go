@@ -1,0 +1,96 @@
+package global
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/minimize/minimize/methods/internal/constrained"
+	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/newton"
+	"github.com/minimize/minimize/methods/opt"
+)
+
+// What an evaluation within a descent costs beyond a plain one, with the
+// method's own arithmetic, in plain evaluations of a short formula.
+const (
+	slideSurcharge = 2
+	sqpSurcharge   = 20
+)
+
+// descend goes quickly to about the bottom of the valley that u is in, and
+// reports it. Its first step is about stride long.
+func (s *scout) descend(u []float64, stride float64) (end member) {
+	before := s.obj.Evaluations.Total()
+	if s.obj.Problem.Constraints != nil {
+		end = s.solve(u)
+		s.credit -= sqpSurcharge * (s.obj.Evaluations.Total() - before)
+	} else {
+		end = s.slide(u, stride)
+		s.credit -= slideSurcharge * (s.obj.Evaluations.Total() - before)
+	}
+	s.report(end, false)
+	return end
+}
+
+// settle is descend from a point that is already rated, and never returns a worse one.
+func (s *scout) settle(from member) member {
+	if end := s.descend(from.u, 1e-3); !from.beats(end.score) {
+		return end
+	}
+	s.report(from, false)
+	return from
+}
+
+func (s *scout) solve(u []float64) member {
+	s.chart.place(s.x, u)
+	o := constrained.Solve(s.obj, &constrained.SQP{}, s.x)
+	end := member{s.chart.locate(o.X), score{f: o.F}}
+	if !o.Status.Success() {
+		end.score = s.rate(end.u)
+	}
+	return end
+}
+
+// slide runs L-BFGS in angles whose sines are the coordinates, so that it cannot leave the cube.
+func (s *scout) slide(from []float64, stride float64) member {
+	n := s.dim()
+	end := member{make([]float64, n), undefined}
+	u, start := make([]float64, n), make([]float64, n)
+	for i, part := range from {
+		start[i] = math.Asin(2*part-1) / stride
+	}
+	problem := &opt.Problem{Gradient: func(angles, grad []float64) float64 {
+		if !driver.AllFinite(angles) {
+			return math.Inf(1)
+		}
+		for i, angle := range angles {
+			u[i] = (1 + math.Sin(stride*angle)) / 2
+		}
+		s.chart.place(s.x, u)
+		f := s.obj.RawGradient(s.x, grad)
+		for i, angle := range angles {
+			grad[i] *= s.chart.slope(i, s.x[i]) * stride * math.Cos(stride*angle) / 2
+		}
+		if f < end.f {
+			end.score = score{f: f}
+			copy(end.u, u)
+		}
+		return f
+	}}
+	run := driver.Begin(s.obj.Derive(problem, start), &newton.LBFGS{Memory: 6}, start)
+	defer run.Close()
+	// It ends when a step gains next to nothing beside the last ten together.
+	var past [10]float64
+	for k := range past {
+		past[k] = run.At.F
+	}
+	for step := 0; step < 50+10*n && floats.Norm(run.At.Grad, 1) > 0; step++ {
+		before := run.At.F
+		if run.Advance(1) != driver.Spent || before-run.At.F <= 1e-8*min(past[step%len(past)]-run.At.F, math.Abs(run.At.F)) {
+			break
+		}
+		past[step%len(past)] = run.At.F
+	}
+	return end
+}

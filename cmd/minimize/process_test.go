@@ -15,6 +15,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // endless would run for hours.
@@ -41,6 +42,31 @@ func TestSignalWhileReading(t *testing.T) {
 			t.Errorf("%v: exit code %d and %s", signal, got, &out)
 		}
 		pipe.Close()
+	}
+}
+
+func TestAStoppedRunKeepsItsTrace(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
+		folder := t.TempDir()
+		trace, picture := filepath.Join(folder, "trace.jsonl"), filepath.Join(folder, "plot.svg")
+		command := exec.Command("minimize", "compare", "--example", "chained-valley", "-p", "n=20000",
+			"-m", "steepest-descent", "-m", "ralg", "--trace="+trace, "--plot", picture)
+		check(t, command.Start())
+		var lines []byte
+		for deadline := time.Now().Add(time.Minute); bytes.Count(lines, []byte("\n")) < 3 && time.Now().Before(deadline); {
+			time.Sleep(5 * time.Millisecond)
+			lines, _ = os.ReadFile(trace)
+		}
+		check(t, command.Process.Signal(signal))
+		code := exitCode(command.Wait())
+		lines, err := os.ReadFile(trace)
+		check(t, err)
+		for _, line := range strings.SplitN(string(lines), "\n", 4)[:3] {
+			check(t, validate("trace-line", line))
+		}
+		if drawn, _ := os.ReadFile(picture); signal == syscall.SIGINT && (code != 130 || !bytes.Contains(drawn, []byte("interrupted"))) {
+			t.Errorf("exit code %d, and a plot of %d bytes", code, len(drawn))
+		}
 	}
 }
 

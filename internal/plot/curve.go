@@ -7,7 +7,11 @@ import (
 
 // curve shows a function of one variable, with the iterates on it.
 func (s *scene) curve() *panel {
-	x := s.view()[0].padded(2.5 * s.margin())
+	x := s.view()[0]
+	if answer := s.best.X[0]; x.holds(answer) { // both sides of the minimum
+		x = x.with(answer-0.8*x.size(), answer+0.8*x.size())
+	}
+	x = x.padded(0.12)
 	known := map[float64]float64{} // a field asks for each x once in every row
 	value := func(at point) float64 {
 		if _, ok := known[at.x]; !ok {

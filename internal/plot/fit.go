@@ -48,19 +48,17 @@ func Fit(caption Caption, r *solve.FitResult) (*Figure, error) {
 	reach := heightsOf(residuals, r.Sigma)
 	data := &panel{x: x, y: axis{span: heightsOf(r.Observed, r.Sigma).with(fitted...).padded(0.08), title: r.Response}, keys: []key{
 		{"data", func(c draw.Canvas, at vg.Point) { c.FillPolygon(dots.color, disc.around(at, 3.5)) }},
-		{"fit", func(c draw.Canvas, at vg.Point) { c.StrokeLine2(line.line(2.2), at.X-7, at.Y, at.X+7, at.Y) }},
+		stroke("fit", line.line(2.2)),
 	}}
 	rest := &panel{x: x, y: axis{span: reach.with(-reach.lo, -reach.hi).padded(0.1), title: "residual: data − fit"}}
-	for p, show := range map[*panel]struct {
-		heights []float64
-		curve   []point
-	}{data: {r.Observed, curve}, rest: {residuals, []point{{x.lo, 0}, {x.hi, 0}}}} {
-		p.backdrop = func(f frame) {
+	show := func(heights []float64, curve []point) func(frame) {
+		return func(f frame) {
 			f.grid()
-			f.scatter(dots.color, zip(along, show.heights), r.Sigma)
-			f.line(line.line(2.2), show.curve)
+			f.scatter(dots.color, zip(along, heights), r.Sigma)
+			f.line(line.line(2.2), curve)
 		}
 	}
+	data.backdrop, rest.backdrop = show(r.Observed, curve), show(residuals, []point{{x.lo, 0}, {x.hi, 0}})
 	f := &Figure{title: caption.Formula, details: fitDetails(caption, r), panels: [2]*panel{data, rest}}
 	f.notes, f.table = parameters(r)
 	return f, nil
@@ -83,9 +81,10 @@ func parameters(r *solve.FitResult) (notes []string, table [][]string) {
 	for i, v := range r.X {
 		name, spread := r.Model.Program().Name(i), ""
 		note := name + " = " + number(v, 6)
-		if finite(r.StdErrors[i]) {
-			spread = number(r.StdErrors[i], 2)
-			note += " ± " + spread
+		if e := r.StdErrors[i]; finite(e) && e > 0 {
+			digits := math.Floor(math.Log10(math.Abs(v))) - math.Floor(math.Log10(e)) + 2 // as far as the error's second
+			spread = number(e, 2)
+			note = name + " = " + number(v, int(min(max(digits, 3), 10))) + " ± " + spread
 		}
 		notes, table = append(notes, note), append(table, []string{name, number(v, 10), spread})
 	}

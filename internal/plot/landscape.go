@@ -1,7 +1,6 @@
 package plot
 
 import (
-	"image/color"
 	"math"
 	"slices"
 	"strconv"
@@ -12,8 +11,11 @@ import (
 
 // landscape shows a function of two variables as contours.
 func (s *scene) landscape() *panel {
-	view := s.view()
-	x, y := squared(view[0].widened(s.margin()*view[0].size()), view[1].widened(s.margin()*view[1].size()), frameWidth, frameHeight)
+	view, margin := s.view(), 0.14
+	if s.problem.Constraints != nil {
+		margin = 0.45 // to show their shape
+	}
+	x, y := squared(view[0].widened(margin*view[0].size()), view[1].widened(margin*view[1].size()), frameWidth, frameHeight)
 	p := &panel{
 		x: axis{span: x.padded(0), title: s.problem.Name(0)}, y: axis{span: y.padded(0), title: s.problem.Name(1)},
 		place: func(st step) point { return point{st.x[0], st.x[1]} },
@@ -39,8 +41,8 @@ func (s *scene) landscape() *panel {
 		for _, loops := range contours {
 			f.outline(solid(contour, 0.6), loops)
 		}
-		limits(f)
 		s.labelContours(f, levels, contours, p)
+		limits(f)
 	}
 	return p
 }
@@ -122,7 +124,3 @@ func (s *scene) labelContours(f frame, levels []float64, contours [][][]point, p
 }
 
 func distance(a, b vg.Point) float64 { return math.Sqrt(float64(a.Sub(b).Dot(a.Sub(b)))) }
-
-func swatch(label string, fill, edge color.Color) key {
-	return key{label, func(c draw.Canvas, at vg.Point) { outlined(c, shape{1, 4, math.Pi / 4, 1}.around(at, 8), fill, edge) }}
-}

@@ -1,11 +1,6 @@
 package plot
 
-import (
-	"math"
-
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-)
+import "math"
 
 // limits returns what shades the parts of a panel where f is undefined or a
 // constraint is broken, and draws the equalities. It adds their keys to p.
@@ -44,7 +39,7 @@ func (s *scene) limits(p *panel, heights *field, variables func(point) []float64
 		}
 	}
 	if equalities != nil {
-		p.keys = append(p.keys, key{"equality", func(c draw.Canvas, at vg.Point) { c.StrokeLine2(solid(fence, 2.4), at.X-7, at.Y, at.X+7, at.Y) }})
+		p.keys = append(p.keys, stroke("equality", solid(fence, 2.4)))
 	}
 	return func(f frame) {
 		f.fill(undefined, holes)

@@ -38,8 +38,13 @@ function addSwitch(track) {
   return box;
 }
 
-// The slider's stops. A long run keeps ever fewer of its later steps, so these are not evenly spaced.
-const iterations = [...new Set(data.tracks.flatMap((track) => track.steps.map((step) => step.i)))].sort((a, b) => a - b);
+// The slider stops at each of the first hundred iterations and then at ever fewer, so that a long run leaves room for the short ones.
+const ends = data.tracks.map((track) => track.steps.at(-1).i);
+const iterations = [];
+for (const i of data.tracks.flatMap((track) => track.steps.map((step) => step.i)).sort((a, b) => a - b)) {
+  const last = iterations.at(-1) ?? -1;
+  if (i > last && (i - last >= Math.floor(last / 50) || ends.includes(i))) iterations.push(i);
+}
 
 function show() {
   const iteration = iterations[slider.value];
@@ -67,19 +72,13 @@ function pause() {
   playButton.textContent = "Play";
 }
 
-// Playing starts slowly enough to follow each step, and gathers pace, so that the longest run ends within half a minute.
-function advance(by) {
-  const stop = Math.min(slider.valueAsNumber + by, slider.max);
+// Playing starts slowly enough to follow each step, and gathers pace.
+function playFrom(stop) {
   slider.value = stop;
   show();
-  if (stop >= slider.max) return pause();
-  timer = setTimeout(advance, Math.max(50, 400 - 10 * stop), Math.max(1, Math.floor(stop / 40)));
-}
-
-function play() {
-  if (slider.value === slider.max) slider.value = 0;
+  if (stop === iterations.length - 1) return pause();
   playButton.textContent = "Pause";
-  advance(0);
+  timer = setTimeout(playFrom, Math.max(40, 400 - 10 * stop), stop + 1);
 }
 
 document.title = byId("title").textContent = data.title;
@@ -106,6 +105,6 @@ if (data.tracks.length === 0) {
   }
   slider.value = slider.max = iterations.length - 1;
   slider.oninput = () => (pause(), show());
-  playButton.onclick = () => (timer === null ? play() : pause());
+  playButton.onclick = () => (timer === null ? playFrom(slider.valueAsNumber % (iterations.length - 1) || 0) : pause());
   show();
 }

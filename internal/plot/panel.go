@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"image/color"
 	"math"
 	"slices"
 
@@ -36,6 +37,14 @@ type panel struct {
 type key struct {
 	label string
 	draw  func(c draw.Canvas, at vg.Point)
+}
+
+func swatch(label string, fill, edge color.Color) key {
+	return key{label, func(c draw.Canvas, at vg.Point) { outlined(c, shape{1, 4, math.Pi / 4, 1}.around(at, 8), fill, edge) }}
+}
+
+func stroke(label string, style draw.LineStyle) key {
+	return key{label, func(c draw.Canvas, at vg.Point) { c.StrokeLine2(style, at.X-7, at.Y, at.X+7, at.Y) }}
 }
 
 type mark struct {

@@ -53,7 +53,7 @@ func Runs(caption Caption, runs []Run) *Figure {
 	case 2:
 		f.panels = [2]*panel{s.landscape(), s.convergence()}
 	default:
-		f.panels = [2]*panel{s.convergence(), s.stationarity()}
+		f.panels = [2]*panel{s.convergence(), s.secondView()}
 	}
 	return f
 }

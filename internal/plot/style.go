@@ -31,7 +31,7 @@ var (
 	ink, faintInk   = rgb(0x1c2128), rgb(0x57606a)
 	paper, gridLine = rgb(0xffffff), rgb(0xe6e9ed)
 	valley, contour = rgb(0xbfd0de), rgb(0x9fb0bf)
-	undefined, gold = rgb(0x8c8c8c), rgb(0xf0e442)
+	undefined, gold = rgb(0xadadad), rgb(0xf0e442)
 	fence, fenced   = rgb(0x7a4a3a), color.NRGBA{0x7a, 0x4a, 0x3a, 0x2c}
 )
 

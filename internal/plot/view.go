@@ -67,14 +67,6 @@ func (s *scene) withNearBounds(i int, view span, reach float64) span {
 	return view
 }
 
-// margin is the part of the view added on each side. Constraints need more, to show their shape.
-func (s *scene) margin() float64 {
-	if s.problem.Constraints != nil {
-		return 0.45
-	}
-	return 0.14
-}
-
 // squared gives both axes one scale, so that right angles look right, unless that would squeeze the paths into a strip.
 func squared(x, y span, width, height float64) (span, span) {
 	const mostSqueeze = 7

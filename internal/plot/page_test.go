@@ -1,0 +1,103 @@
+package plot
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+)
+
+// browser starts headless Chromium. Without one the test is skipped, except in CI.
+func browser(t *testing.T) context.Context {
+	if testing.Short() {
+		t.Skip("it starts a browser")
+	}
+	names := []string{"chromium", "chromium-browser", "google-chrome"}
+	found := slices.IndexFunc(names, func(name string) bool { _, err := exec.LookPath(name); return err == nil })
+	if found < 0 && os.Getenv("CI") != "" {
+		t.Fatal("chromium is not installed")
+	} else if found < 0 {
+		t.Skip("chromium is not installed, so the page is not tested")
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(names[found]), chromedp.DisableGPU,
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	ctx, cancel := context.WithTimeout(context.Background(), 60*time.Second)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	return ctx
+}
+
+func TestPageInABrowser(t *testing.T) {
+	ctx := browser(t)
+	do := func(steps ...chromedp.Action[chromedp.Void]) { t.Helper(); check(t, chromedp.Do(ctx, steps...)) }
+	open := func(f *Figure) {
+		path := filepath.Join(t.TempDir(), "page.html")
+		check(t, os.WriteFile(path, written(t, f, ".html"), 0o600))
+		do(chromedp.Navigate("file://" + filepath.ToSlash(path)))
+	}
+	expect := func(expression, want string) {
+		t.Helper()
+		got, err := chromedp.Run(ctx, chromedp.Evaluate[string]("String("+expression+")"))
+		if check(t, err); got != want {
+			t.Errorf("%s is %q, want %q", expression, got, want)
+		}
+	}
+	await := func(condition string) {
+		t.Helper()
+		_, err := chromedp.Run(ctx, chromedp.Poll[bool](condition, chromedp.WithPollingInterval(20*time.Millisecond)))
+		check(t, err)
+	}
+	const (
+		numbers    = `[...document.querySelector("#now tbody tr").cells].slice(0, 5).map(c => c.textContent)`
+		pathPoints = `[...document.querySelectorAll(".runs")[0].children].filter(g => g.style.display != "none").map(g => g.firstChild.points.length)`
+		markup     = `x < y </script><b>{{script}}</b> & "z"`
+	)
+	runs := runsOf(t, rosenbrock, "bfgs", "steepest-descent", "no-such-method")
+	open(Runs(Caption{Formula: markup}, runs))
+
+	expect(`document.querySelector("h1").textContent`, "minimize "+markup)
+	expect(`document.querySelectorAll("b, [src], [href]").length + performance.getEntriesByType("resource").length`, "0")
+	expect(`[...document.querySelectorAll("#results tbody tr")].map(r => r.cells[1].textContent + r.cells[3].textContent)`,
+		"converged"+strconv.Itoa(runs[0].Result.Iterations)+",limit3000,error")
+
+	// All of this is by the keyboard: the button, the slider and the switches follow each other.
+	do(chromedp.KeyEvent(kb.Tab), chromedp.KeyEvent(kb.Tab), chromedp.KeyEvent(kb.Home))
+	expect(numbers, "bfgs,0,24.2,−1.2,1")
+	// The script's paths begin where the picture has its start.
+	expect(`(() => {
+		const middle = e => { const r = e.getBoundingClientRect(); return [r.x + r.width/2, r.y + r.height/2] };
+		const [a, b] = [".runs polygon", ".runs + g path"].map(s => middle(document.querySelector(s)));
+		return Math.hypot(a[0] - b[0], a[1] - b[1]) < 1 })()`, "true")
+	do(chromedp.KeyEvent(kb.ArrowRight), chromedp.KeyEvent(kb.ArrowRight))
+	expect(numbers+".slice(1, 3)", "2,"+number(runs[0].History.steps[2].f, 8))
+	expect(pathPoints, "3,3")
+	do(chromedp.KeyEvent(kb.Tab), chromedp.KeyEvent(" "))
+	expect(pathPoints, "3")
+	expect(`document.querySelector("#now tbody tr").hidden`, "true")
+
+	do(chromedp.Focus(chromedp.ID("play")), chromedp.KeyEvent(kb.Enter))
+	await(`slider.valueAsNumber > 2`)
+	expect(`playButton.textContent`, "Pause")
+	do(chromedp.KeyEvent(kb.Enter))
+	expect(`[playButton.textContent, timer]`, "Play,")
+	do(chromedp.Focus(chromedp.ID("slider")), chromedp.KeyEvent(kb.End), chromedp.KeyEvent(kb.ArrowLeft), chromedp.Click(chromedp.ID("play")))
+	await(`timer === null`)
+	expect(`document.getElementById("position").textContent`, "3000 / 3000")
+
+	do(chromedp.EmulateViewport(360, 720, chromedp.EmulateMobile))
+	expect(`document.documentElement.scrollWidth`, "360")
+	expect(`[...document.querySelectorAll(".panel")].map(p => p.getBoundingClientRect().width > 320)`, "true,true")
+
+	open(fitFigure(t, "y = a*t + b"))
+	expect(`[playButton.checkVisibility(), document.querySelector("#results tbody").innerText.split(/\s/, 3)]`, "false,a,2,0.04")
+}

@@ -41,7 +41,7 @@ func (s *scene) shortfall() measure {
 	s.eachStep(func(st step) { lowest = min(lowest, st.f) })
 	converged := slices.ContainsFunc(s.runs, func(r Run) bool { return r.Verdict().Status == opt.Converged })
 	switch {
-	case s.sign > 0 && lowest >= 0 && (!converged || goal <= 1e-12*start):
+	case s.sign > 0 && lowest >= 0 && (!converged || goal <= 1e-8*start):
 		// Without a checked minimum there is no telling how far there is still to go, and near 0 no need.
 		return measure{title: "f", of: func(st step) float64 { return st.f }}
 	case s.best.Status == opt.Unbounded:

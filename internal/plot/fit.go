@@ -76,7 +76,7 @@ func fitDetails(caption Caption, r *solve.FitResult) string {
 }
 
 func parameters(r *solve.FitResult) (notes []string, table [][]string) {
-	const mostNotes = 3 * legendColumns
+	const mostNotes = legendRows * legendColumns
 	table = [][]string{{"parameter", "value", "standard error"}}
 	for i, v := range r.X {
 		name, spread := r.Model.Program().Name(i), ""

@@ -148,7 +148,7 @@ func TestContoursEncloseTheRightArea(t *testing.T) {
 }
 
 func TestLevelsShowANarrowValley(t *testing.T) {
-	heights := sample(span{-2, 2}, span{-1, 3}, func(p point) float64 { return 100*math.Pow(p.y-p.x*p.x, 2) + math.Pow(1-p.x, 2) })
+	heights := sample(span{-2, 2}, span{-1, 3}, func(p point) float64 { return 100*(p.y-p.x*p.x)*(p.y-p.x*p.x) + (1-p.x)*(1-p.x) })
 	levels := levelsOf(heights.values)
 	// The floor of the valley stays below 9, and the walls reach 2500.
 	if len(levels) < 10 || !slices.IsSorted(levels) || levels[2] > 9 || levels[len(levels)-1] < 500 {

@@ -21,6 +21,8 @@ type quadratic struct {
 	working []int
 	weights []float64 // of the working rows, in the gradient
 	lambda  []float64
+	// calm damps steps in directions that have next to no curvature.
+	calm bool
 
 	along, across *mat.Dense // rows are directions; each of across changes one working row by 1
 	onto          []float64  // the shortest step onto the working rows
@@ -104,10 +106,18 @@ func (q *quadratic) convexAlong(radius float64) *mat.Dense {
 		blas64.Trsv(blas.NoTrans, root, step)
 		return root, blas64.Nrm2(step)
 	}
+	// Among equally good points, curvature along the valley is only as exact as the point is.
+	norm := reduced.Norm(1)
+	blur := math.Sqrt(slope.Norm(2)/norm + largest(q.onto))
+	if _, definite := cholesky(reduced, 0); blur < 3e-2 && (q.calm || !definite) {
+		for j := range size {
+			reduced.Set(j, j, reduced.At(j, j)+blur*math.Abs(reduced.At(j, j)))
+		}
+	}
 	root, length := try(0)
 	if !(length <= radius) {
 		least := slope.Norm(2) / radius
-		high := 1.01*(least+reduced.Norm(1)) + 1e-290
+		high := 1.01*(least+norm) + 1e-290
 		low := max(1e-6*least, 1e-30*high)
 		for root, length = try(high); length < 0.7*radius && high > 1.05*low; {
 			middle := math.Sqrt(low) * math.Sqrt(high)

@@ -33,28 +33,33 @@ func (m *model) examine(at *point, tolerance float64) finding {
 		return found
 	}
 	converged := found.Status == opt.Converged && found.Reason != opt.KinkMinimum
+	singular := converged && m.unstable(at, s.lambda)
 	switch {
-	case found.Status == opt.Unbounded:
+	case found.Reason == opt.Falls || found.Reason == opt.Runaway && !s.doubtful():
 		return found
 	case found.onward != nil || !converged && !s.doubtful():
 		return m.unconfirmed(found, s)
-	case found.Reason == opt.StrictMinimum && !m.kinked() && !m.obj.Irregular():
+	case found.Reason == opt.StrictMinimum && !m.kinked() && !at.irregular && !singular:
 		found.Verdict = m.minimum(found, s, false)
 		return found
 	}
-	singular := false
-	if !converged {
+	if singular {
+		converged = false
+	} else if !converged {
 		narrow := m.newFace(at, s.bounds, slices.Concat(s.firmRows, s.rows))
 		singular = s.dependent && !narrow.open()
 		found = m.examineFace(narrow, at, tolerance)
 		found.lambda = s.lambda
+		if found.Status == opt.Unbounded {
+			return found
+		}
 		converged = found.Status == opt.Converged && found.Reason != opt.KinkMinimum && s.balanced
 		if found.onward != nil || !converged && (!singular || found.kink) {
 			return m.unconfirmed(found, s)
 		}
 	}
 	if found.onward = m.searchWedge(at, s); found.onward != nil {
-		if s.balanced {
+		if found.Status, found.Reason = opt.Stalled, opt.NoProgress; s.balanced {
 			found.Status = opt.Saddle
 		}
 		return m.unconfirmed(found, s)
@@ -67,6 +72,27 @@ func (m *model) examine(at *point, tolerance float64) finding {
 	return found
 }
 
+// unstable reports whether multipliers would change much within the constraints'
+// rounding. They are then huge only because true ones do not exist, as for (x-1)² ≥ 0.
+func (m *model) unstable(at *point, lambda []float64) bool {
+	if m.m == 0 {
+		return false
+	}
+	sizes, random := m.sizes(at.x), seeded()
+	steepness, shift := largest(floats.MulTo(make([]float64, m.n), at.grad, sizes)), 0.0
+	for k, v := range lambda {
+		shift += math.Abs(v) * at.slop[k] / steepness
+	}
+	dir, change := make([]float64, m.n), make([]float64, m.n)
+	for i := range dir {
+		dir[i] = shift * sizes[i] * random.NormFloat64()
+	}
+	m.system.HessianVector(at.near, lambda, dir, change)
+	finite(change)
+	floats.Mul(change, sizes)
+	return largest(change) > 1e-3*steepness
+}
+
 func (m *model) examineFace(f *face, at *point, tolerance float64) finding {
 	if len(f.free) == 0 {
 		return finding{Verdict: opt.Verdict{Status: opt.Converged, Reason: opt.StrictMinimum}, at: at}
@@ -76,7 +102,41 @@ func (m *model) examineFace(f *face, at *point, tolerance float64) finding {
 	if on.Onward != nil {
 		found.onward = f.tangent(on.Onward)
 	}
+	if on.Reason == opt.Runaway {
+		if end := f.endOfRoad(at); end != nil {
+			found.Status, found.Reason, found.onward = opt.Stalled, opt.NoProgress, end
+			found.Message = m.stalled(floats.Norm(on.Grad, 2)).Message
+		}
+	}
 	return found
+}
+
+// endOfRoad returns the point at which a bound stops a runaway, or nil. It takes
+// the variable that has grown most to its bound, alone or with the rest in proportion.
+func (f *face) endOfRoad(at *point) *point {
+	y, grown := f.pick(at.x), 0
+	growth := func(j int) float64 { return math.Abs(y[j]) / f.size(f.obj.Start, f.free[j]) }
+	for j := range y {
+		if growth(j) > growth(grown) {
+			grown = j
+		}
+	}
+	i := f.free[grown]
+	bound := f.clamped(math.Copysign(math.Inf(1), y[grown]), i)
+	if math.IsInf(bound, 0) || bound == y[grown] {
+		return nil
+	}
+	alone, together := slices.Clone(at.x), slices.Clone(at.x)
+	for _, l := range f.free {
+		together[l] *= bound / y[grown]
+	}
+	alone[i], together[i] = bound, bound
+	for _, x := range [][]float64{alone, together} {
+		if end := f.evaluate(x); end != nil && f.feasible(end) && end.f <= at.f {
+			return end
+		}
+	}
+	return nil
 }
 
 // open reports whether the face has feasible points all around its origin, as it
@@ -112,7 +172,7 @@ func (m *model) searchWedge(at *point, s *standing) *point {
 			}
 			doubt, _ := m.rounding(p)
 			for k, lambda := range s.lambda {
-				doubt += 4 * math.Abs(lambda) * (at.slop[k] + p.slop[k])
+				doubt += 4 * math.Abs(lambda) * at.slop[k]
 			}
 			return at.f-p.f > 2*(noise+doubt)
 		}
@@ -145,6 +205,18 @@ func (m *model) searchWedge(at *point, s *standing) *point {
 	return nil
 }
 
+// drowns reports whether the rounding of the terms would hide the slope of f, and so excuse any point.
+func (p *penalty) drowns(at *point) bool {
+	sizes := p.sizes(at.x)
+	steepness := floats.Norm(floats.MulTo(make([]float64, p.n), at.grad, sizes), 2)
+	for k, length := range p.gradientLengths(at.near, sizes) {
+		if p.lambda[k] != 0 && p.stiffness(k)*at.slop[k]*length > 1e-4*steepness+1e-12*p.weight {
+			return true
+		}
+	}
+	return false
+}
+
 // examineLagrangian is examine for a problem too large for a face. A feasible
 // point is a minimum if it is one of the augmented Lagrangian, with multipliers
 // only for the constraints that it touches.
@@ -159,7 +231,7 @@ func (p *penalty) examineLagrangian(at *point, tolerance float64) finding {
 	}
 	found := finding{Verdict: p.stalled(p.projectedNorm(at.x, p.pull(at, p.lambda))), at: at, lambda: slices.Clone(p.lambda)}
 	inner, same := p.bounded(at.x)
-	if same == nil {
+	if same == nil || p.drowns(at) {
 		return found
 	}
 	on := inner.examine(same, tolerance)

@@ -54,6 +54,9 @@ func (m *model) newFace(at *point, held []bool, rows []int) *face {
 	}
 	f.free = make([]int, 0, m.n)
 	for i := range m.n {
+		if m.band != nil {
+			i = m.band.order[i]
+		}
 		if !held[i] && !slices.Contains(f.basic, i) {
 			f.free = append(f.free, i)
 		}
@@ -105,7 +108,7 @@ func (f *face) lift(y []float64) *point {
 	if x == nil || len(f.rows) > 0 && !f.solveBasic(x) {
 		return nil
 	}
-	if at := f.value(x); at != nil && f.feasible(at) {
+	if at := f.valueNear(x); at != nil && f.feasible(at) {
 		f.at = at
 	}
 	return f.at

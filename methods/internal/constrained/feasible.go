@@ -20,6 +20,14 @@ func (m *model) snapped(x []float64, part float64) []float64 {
 	return x
 }
 
+func (m *model) onBounds(x []float64) []bool {
+	on := make([]bool, m.n)
+	for i := range x {
+		on[i] = m.side(x, i) != 0
+	}
+	return on
+}
+
 // project moves a differentiated point to a feasible one nearby, as far as it
 // can. If it falls short, blame weights the constraints that pull against each other.
 func (m *model) project(at *point) (_ *point, blame []float64) {

@@ -26,6 +26,11 @@ func (m *model) linearize(at *point, scale []float64) *linear {
 	l.grad = floats.MulTo(make([]float64, m.n), at.grad, scale)
 	for k := range l.rows {
 		normal := floats.MulTo(make([]float64, m.n), at.jac.RawRowView(k), scale)
+		for i := range normal {
+			if m.lower[i] == m.upper[i] { // it must not drown the variables that can move
+				normal[i] = 0
+			}
+		}
 		if l.lengths[k] = floats.Norm(normal, 2); l.lengths[k] < 1e-290 {
 			l.lengths[k] = 0
 		}

@@ -26,6 +26,12 @@ type model struct {
 	seen []float64
 	// alwaysDense is set when the user has asked for SQP, whatever the size.
 	alwaysDense bool
+	// band, if set, is where the Hessian has its entries.
+	band *band
+	// pause, if set, can end a run of the projected method early.
+	pause func() bool
+	// floor is the least slop of each constraint, or nil.
+	floor []float64
 	// quiet is set for runs that only look around, and so make no iterations.
 	quiet bool
 	// fell is a feasible point at which f was -Inf, if there has been one.
@@ -138,6 +144,9 @@ type point struct {
 	near []float64
 	grad []float64
 	jac  *mat.Dense // only for a dense model
+	// irregular says that grad tells little about the neighbourhood.
+	irregular bool
+	rawGrad   []float64 // the gradient at x itself, if that was not to be trusted
 
 	noise     float64
 	gradNoise []float64
@@ -168,6 +177,54 @@ func (m *model) value(x []float64) *point {
 	return p
 }
 
+// valueNear is value, but if f is not defined at x it tries just within the
+// inequalities, which may be the very edge of f's domain.
+func (m *model) valueNear(x []float64) *point {
+	p := m.value(x)
+	if p == nil && m.fell == nil {
+		if moved := m.offEdges(x); moved != nil {
+			return m.value(moved)
+		}
+	}
+	return p
+}
+
+// offEdges returns x moved to within the inequalities by a rounding error, or
+// nil if it is there already or a few steps do not get it there.
+func (m *model) offEdges(x []float64) []float64 {
+	if m.m == 0 || !m.dense() {
+		return nil
+	}
+	x = slices.Clone(x)
+	weights, normal := make([]float64, m.m), make([]float64, m.n)
+	for steps := range 12 {
+		c, slop := m.constraints(x)
+		k := 0
+		for k < len(c) && (m.equality[k] || c[k] >= slop[k]/2) {
+			k++
+		}
+		if k == m.m && steps > 0 {
+			return x
+		} else if k == len(c) {
+			break
+		}
+		clear(weights)
+		weights[k] = 1
+		m.system.Gradient(x, weights, normal)
+		dir := make([]float64, m.n)
+		for i, slope := range normal {
+			if !m.pinned(x, i, -slope) {
+				dir[i] = slope * m.size(x, i) * m.size(x, i)
+			}
+		}
+		floats.AddScaled(x, (1.5*slop[k]-c[k])/floats.Dot(dir, normal), dir)
+		if m.obj.Clamp(x); !driver.AllFinite(x) {
+			break
+		}
+	}
+	return nil
+}
+
 // evaluate is value followed by differentiate.
 func (m *model) evaluate(x []float64) *point {
 	if p := m.value(x); p != nil && m.differentiate(p) {
@@ -185,6 +242,9 @@ func (m *model) constraints(x []float64) (c, slop []float64) {
 	m.system.Rounding(x, slop)
 	finite(slop)
 	floats.Scale(2, slop)
+	for k, least := range m.floor { // long sums round more, and iterative solvers spread the error about
+		slop[k] = 8*slop[k] + least
+	}
 	return c, slop
 }
 
@@ -214,7 +274,7 @@ func (m *model) differentiate(p *point) bool {
 	p.grad = make([]float64, m.n)
 	take := func(x []float64) (ok bool) {
 		m.obj.Aside(func() { ok = driver.Finite(m.obj.Gradient(x, p.grad)) })
-		if ok && m.m > 0 && m.dense() {
+		if p.irregular = m.obj.Irregular(); ok && m.m > 0 && m.dense() {
 			p.jac = mat.NewDense(m.m, m.n, nil)
 			m.system.Jacobian(x, make([]float64, m.m), p.jac)
 			ok = driver.AllFinite(p.jac.RawMatrix().Data)
@@ -224,11 +284,17 @@ func (m *model) differentiate(p *point) bool {
 		}
 		return ok
 	}
-	if take(p.x) && !m.obj.Irregular() {
+	if take(p.x) && !p.irregular {
 		return true
 	}
+	p.rawGrad = slices.Clone(p.grad)
 	if moved := m.inside(p.x, nudge); !slices.Equal(moved, p.x) && !take(moved) {
 		take(p.x)
+	}
+	if p.near == nil {
+		if moved := m.offEdges(m.inside(p.x, nudge)); moved != nil {
+			take(moved)
+		}
 	}
 	return p.near != nil
 }

@@ -43,6 +43,8 @@ func (m *model) outcome(found finding) Outcome {
 		for i, slope := range pull {
 			if !m.pinned(at.x, i, slope) {
 				pull[i] = 0
+			} else if at.rawGrad != nil && math.IsInf(at.rawGrad[i], 0) {
+				pull[i] = at.rawGrad[i]
 			}
 		}
 		o.BoundMultipliers = pull

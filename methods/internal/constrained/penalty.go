@@ -27,6 +27,13 @@ type penalty struct {
 	exact bool
 	// alone leaves f out.
 	alone bool
+	// The next minimisation ends when the gradient has shrunk by the factor enough, or after ration steps of a named method.
+	enough float64
+	ration int
+
+	products int // with the Hessian, so far
+	sought   bool
+	banded   *band
 
 	// The terms' first and second derivatives at x.
 	x, c, slopes, bends []float64
@@ -36,10 +43,20 @@ type penalty struct {
 }
 
 func (m *model) newPenalty(at *point) *penalty {
-	p := &penalty{model: m, lambda: make([]float64, m.m), c: make([]float64, m.m), slopes: make([]float64, m.m), bends: make([]float64, m.m)}
-	p.lengths = m.gradientLengths(at)
-	p.weight = 10 * cmp.Or(largest(floats.MulTo(make([]float64, m.n), at.grad, m.sizes(at.x))), math.Abs(at.f), 1)
-	return p
+	steepness := largest(floats.MulTo(make([]float64, m.n), at.grad, m.sizes(at.x)))
+	lengths := m.gradientLengths(at.near, m.sizes(at.x))
+	for k, c := range at.c {
+		lengths[k] = cmp.Or(max(lengths[k], 0.1*m.breach(k, c)), math.Abs(c), 1)
+	}
+	return m.weigh(lengths, 10*cmp.Or(steepness, math.Abs(at.f), 1))
+}
+
+func (m *model) weigh(lengths []float64, weight float64) *penalty {
+	each := func() []float64 { return make([]float64, m.m) }
+	return &penalty{
+		model: m, lengths: lengths, weight: weight,
+		lambda: each(), c: each(), slopes: each(), bends: each(), changes: each(), part: make([]float64, m.n),
+	}
 }
 
 // samples is the number of random products from which a length or a diagonal is estimated.
@@ -47,21 +64,18 @@ const samples = 8
 
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
 
-func (m *model) gradientLengths(at *point) []float64 {
+func (m *model) gradientLengths(x, sizes []float64) []float64 {
 	lengths, slopes, v := make([]float64, m.m), make([]float64, m.m), make([]float64, m.n)
 	random := seeded()
 	for range min(m.m, 1) * samples {
 		for i := range v {
-			v[i] = random.NormFloat64() * m.size(at.x, i)
+			v[i] = random.NormFloat64() * sizes[i]
 		}
-		m.system.Directional(at.near, v, slopes)
+		m.system.Directional(x, v, slopes)
 		finite(slopes)
 		for k, slope := range slopes {
 			lengths[k] = math.Hypot(lengths[k], slope/math.Sqrt(samples))
 		}
-	}
-	for k, c := range at.c {
-		lengths[k] = cmp.Or(max(lengths[k], 0.1*m.breach(k, c)), math.Abs(c), 1)
 	}
 	return lengths
 }
@@ -152,9 +166,7 @@ func (p *penalty) gradient(x, grad []float64) float64 {
 
 func (p *penalty) hessianVector(x, v, product []float64) {
 	p.moveTo(x)
-	if p.part == nil {
-		p.part, p.changes = make([]float64, p.n), make([]float64, p.m)
-	}
+	p.products++
 	p.system.Directional(x, v, p.changes)
 	floats.Mul(p.changes, p.bends)
 	p.system.Gradient(x, p.changes, product)

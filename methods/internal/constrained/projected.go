@@ -43,7 +43,10 @@ func (m *model) runProjected(start *point, most int, enough float64) *point {
 		}
 		s.at, steepness = next, m.projectedNorm(next.x, next.grad)
 		m.trace(from, next, steepness)
-		if m.distance(from.x, next.x) <= 4*driver.Epsilon {
+		if m.unresolved(from.x, next.x) {
+			break
+		}
+		if m.pause != nil && m.pause() {
 			break
 		}
 		s.accuracy = min(0.1, max(0.5*steepness/before*steepness/before, 1e-6))
@@ -52,6 +55,16 @@ func (m *model) runProjected(start *point, most int, enough float64) *point {
 		}
 	}
 	return s.at
+}
+
+// unresolved reports whether two points differ only in their last digits.
+func (m *model) unresolved(from, to []float64) bool {
+	for i, v := range from {
+		if math.Abs(to[i]-v) > 2*driver.Epsilon*max(math.Abs(v), 1e-7*m.unit[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 // projectedNorm returns the length of a gradient without the entries that bounds hold back.
@@ -123,8 +136,11 @@ func (s *projected) search(dir []float64) *point {
 		return nil
 	}
 	first := min(1, s.reach/longest)
-	for length := first; length*longest > driver.Epsilon/4 && length > 1e-18*first && s.obj.Halted() == nil; length /= 3 {
+	for length := first; length > 1e-18*first && s.obj.Halted() == nil; length /= 3 {
 		next, slope := s.try(dir, length)
+		if next != nil && length < first && s.unresolved(at.x, next.x) {
+			break
+		}
 		if next == nil || slope >= 0 || !s.better(next, slope) {
 			continue
 		}

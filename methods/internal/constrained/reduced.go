@@ -25,7 +25,7 @@ func (f *face) objective() *driver.Objective {
 
 func (f *face) problem() *opt.Problem {
 	p := &opt.Problem{
-		Kinks: f.kinked(), Irregular: f.obj.Problem.Irregular,
+		Kinks: f.kinked(), Irregular: func() bool { return f.at != nil && f.at.irregular },
 		VariableName:  func(j int) string { return f.obj.Problem.Name(f.free[j]) },
 		HessianVector: f.hessianVector, Rounding: f.roundingOn, SparseHessian: f.sparse,
 		Value: func(y []float64) float64 {
@@ -107,6 +107,9 @@ func (f *face) roundingOn(y, gradError []float64) float64 {
 
 // sparse returns the part of the sparse Hessian that the free variables share.
 func (f *face) sparse() *opt.SparseHessian {
+	if f.band != nil {
+		return f.band.sparse(len(f.free), f.hessianVector)
+	}
 	whole := f.obj.Sparse()
 	if whole == nil || len(f.rows) > 0 {
 		return nil

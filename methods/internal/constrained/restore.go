@@ -39,8 +39,8 @@ func (g gauge) breach(p *point) float64 {
 // the constraints pull against each other.
 func (m *model) restore(at *point, g gauge, goal float64) (_ *point, blame []float64) {
 	const leastDamping, mostDamping = 1e-9, 1e9
-	damping, crawls := 1e-2, 0
-	for breach := g.breach(at); breach > goal && crawls < 60 && m.obj.Halted() == nil; breach = g.breach(at) {
+	damping, patience := 1e-2, 240
+	for breach := g.breach(at); breach > goal && patience > 0 && m.obj.Halted() == nil; breach = g.breach(at) {
 		l := m.linearize(at, m.sizes(at.x))
 		for overshot := false; ; {
 			x, left, weights := l.relieve(g, damping)
@@ -55,9 +55,9 @@ func (m *model) restore(at *point, g gauge, goal float64) (_ *point, blame []flo
 			if damping > mostDamping || x != nil && fall < 1e-10*breach {
 				return at, blame
 			}
-			if next := m.value(x); next != nil && breach-g.breach(next) >= 0.1*fall && m.differentiate(next) {
-				if g.breach(next) > 0.9*breach {
-					crawls++
+			if next := m.valueNear(x); next != nil && breach-g.breach(next) >= 0.1*fall && m.differentiate(next) {
+				if patience--; g.breach(next) > 0.9*breach {
+					patience -= 3
 				}
 				at, damping = next, max(damping/8, leastDamping)
 				break

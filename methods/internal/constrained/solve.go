@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/opt"
 )
@@ -47,6 +49,10 @@ func Solve(obj *driver.Objective, method driver.Method, start []float64) Outcome
 		o.Verdict = m.verdict(opt.Stalled, opt.DomainEdge, "f or a constraint is not finite at the start; try another start.")
 		o.Verdict = *cmp.Or(obj.Halted(), &o.Verdict)
 		return o
+	}
+	if m.m > 0 && !m.dense() && r.start.near != nil {
+		m.floor = m.gradientLengths(r.start.near, m.unit)
+		floats.Scale(4*driver.Epsilon, m.floor)
 	}
 	found := r.pursue(stages)
 	if found.at != nil && m.feasible(found.at) && found.Status == opt.Converged {
@@ -117,6 +123,13 @@ func (r *run) plan() []stage {
 		return r.runExact(r.method, at)
 	}}
 	walk := stage{move: r.walk}
+	folded := stage{move: func(at *point) (*point, opt.Verdict) {
+		x, found := r.unconstrained(r.method, at, 0)
+		if found.Status != opt.Unbounded {
+			found.Verdict = opt.Verdict{}
+		}
+		return cmp.Or(r.evaluate(x), at), found.Verdict
+	}}
 
 	_, own := r.method.(*SQP)
 	switch {
@@ -126,58 +139,69 @@ func (r *run) plan() []stage {
 	case r.method != nil && (r.method.Info().Kinks || r.kinked() && r.method.Info().ValuesOnly):
 		exact.name = r.method.Info().Name
 		return []stage{exact}
+	case r.method != nil && r.m == 0:
+		folded.name = r.method.Info().Name
+		return []stage{folded}
 	case r.method != nil:
 		lagrangian.name = r.method.Info().Name
 		return []stage{lagrangian}
 	case r.dense() && r.kinked():
 		return []stage{sqp, exact}
+	case r.dense() && r.n > 100:
+		return []stage{lagrangian, sqp, walk, sqp, exact}
 	case r.dense() && r.m > 0:
 		return []stage{sqp, walk, sqp, lagrangian, sqp, exact}
 	case r.dense():
-		return []stage{sqp, walk, sqp, projected, exact}
+		return []stage{sqp, walk, folded, sqp, exact}
 	case r.m > 0:
 		return []stage{lagrangian, exact}
 	case r.kinked():
 		return []stage{projected, exact}
 	}
-	return []stage{projected, walk, exact}
+	return []stage{projected, folded, exact}
 }
 
 // pursue goes through the stages until one ends at a minimum, and again while
 // that brings f down. A stage is repeated from any way down that the check finds.
 func (r *run) pursue(stages []stage) finding {
 	const mostPasses, mostEscapes = 4, 40
-	var best finding
+	var best, miss finding
 	at, escapes := r.start, 0
 	r.latest = at
 	if at.near == nil {
 		return finding{at: at, Verdict: r.verdict(opt.Stalled, opt.DomainEdge, "The slope of f or of a constraint is not finite at the start; try another start.")}
 	}
 	for pass, before := 0, math.Inf(1); pass < mostPasses; pass++ {
-		for k, idle := 0, 0; k < len(stages) && r.obj.Halted() == nil; k++ {
+		for k, repeats := 0, 0; k < len(stages) && r.obj.Halted() == nil; {
 			found := r.attempt(stages[k], at)
-			switch {
-			case found.Status == opt.Converged || found.Status == opt.Unbounded || found.Status == opt.Saddle && r.method != nil:
+			if r.final(found) {
 				return found
-			case found.Status == opt.Infeasible && best.at == nil:
-				return found
-			case found.Status == opt.Infeasible:
-				at = best.at
+			}
+			if found.Status == opt.Infeasible && best.at == nil {
+				// The multipliers of the augmented Lagrangian can lead out of a local minimum of the breach.
+				next := slices.IndexFunc(stages, func(s stage) bool { return s.name == lagrangianName })
+				if miss.at == nil {
+					miss = found
+				}
+				if next <= k {
+					return miss
+				}
+				at, k = r.start, next
 				continue
 			}
-			if idle++; best.at == nil || found.at.f <= best.at.f {
-				if best.at == nil || found.at.f < best.at.f {
-					idle = 0
-				}
+			gained := found.Status != opt.Infeasible && (best.at == nil || found.at.f < best.at.f || found.onward != nil && found.onward.f < best.at.f)
+			if gained && (best.at == nil || found.at.f <= best.at.f) {
 				best = found
 			}
 			r.kinkSeen = r.kinkSeen || found.kink
-			if at = found.at; found.onward != nil {
+			if at = cmp.Or(found.onward, best.at); found.onward != nil {
 				r.note("escape")
-				if at = found.onward; escapes < mostEscapes && idle < 2 && !found.kink && (found.Reason != opt.NoProgress || escapes%3 < 2) {
-					k--
-				}
-				escapes++
+			}
+			if found.Reason == opt.NoProgress {
+				repeats++
+			}
+			if escapes++; !gained || repeats > 2 || escapes > mostEscapes || found.kink || !stages[k].exact && (found.onward == nil || r.method == nil && r.dense()) {
+				k, repeats = k+1, 0
 			}
 		}
 		if best.at == nil || best.at.f >= before {
@@ -189,6 +213,19 @@ func (r *run) pursue(stages []stage) finding {
 		best.Status, best.Reason = opt.Stalled, opt.NoProgress
 	}
 	return best
+}
+
+// final reports whether a finding ends the run. A named method does not leave a
+// saddle, unless the way down is so short that it merely stopped early in a flat valley.
+func (r *run) final(found finding) bool {
+	return found.Status == opt.Converged || found.Status == opt.Unbounded ||
+		found.Status == opt.Saddle && r.method != nil && !r.settlesNearby(found)
+}
+
+func (r *run) settlesNearby(found finding) bool {
+	quiet := *r.model
+	quiet.quiet = true
+	return (r.m == 0 || r.dense()) && r.distance(found.at.x, quiet.descend(cmp.Or(found.onward, found.at), 50, 0).x) < 0.02
 }
 
 // attempt runs a stage and judges its end. If that cannot be made feasible, a
@@ -211,11 +248,15 @@ func (r *run) attempt(s stage, from *point) finding {
 	}
 	r.adapt()
 	near, blame := r.project(r.tidied(at))
-	if !r.feasible(near) {
-		near = r.tidied(near)
+	if !r.feasible(near) { // a constraint that only touches a bound, or has no gradient, is met ever more slowly
+		near = r.tidied(cmp.Or(r.pressed(near, r.onBounds(near.x), nil), near))
 	}
 	if r.feasible(near) {
 		return r.judge(near, s.exact, verdict)
+	}
+	if r.nearlyFeasible(near) {
+		return finding{at: near, Verdict: r.verdict(opt.Infeasible, opt.Conflict,
+			"The constraints could be met only to within %.2g, which is more than rounding explains; if that will do, loosen them by as much.", r.violation(near))}
 	}
 	if far := r.scatter(near.x, r.start.x); far != nil {
 		return finding{at: far, onward: far, Verdict: r.stalled(r.projectedNorm(far.x, far.grad))}

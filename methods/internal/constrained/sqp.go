@@ -62,6 +62,12 @@ type sqp struct {
 	gaugeScale []float64 // the scale when the gauge was set
 	filter     []filterEntry
 
+	calm       bool    // set once a step has grown although the one before gained next to nothing
+	idleLength float64 // of that one
+
+	restorations int
+	lost         bool // restoration has failed, or is needed again and again
+
 	shortest float64 // of the steps whose effect on f was lost in rounding
 	idle     int     // such steps in a row that were not shorter still
 }
@@ -82,10 +88,17 @@ func (m *model) newSQP(start *point) *sqp {
 // runSQP makes up to most iterations from a differentiated point.
 func (m *model) runSQP(start *point, most int) *point {
 	s := m.newSQP(start)
+	var feasible *point
 	for more := true; more && most > 0 && m.iterate(); most-- {
 		from := s.at
+		if m.feasible(from) && (feasible == nil || from.f <= feasible.f) {
+			feasible = from
+		}
 		more = s.step() && m.fell == nil && !m.ranAway(s.at)
 		m.trace(from, s.at, m.projectedNorm(s.at.x, m.pull(s.at, s.lambda)))
+	}
+	if feasible != nil && s.lost {
+		return feasible
 	}
 	return s.at
 }
@@ -93,7 +106,7 @@ func (m *model) runSQP(start *point, most int) *point {
 // step makes one iteration, and reports whether another is worth making.
 func (s *sqp) step() bool {
 	q := s.rescale().expand(s.working)
-	s.lambda = q.lambda
+	s.lambda, q.calm = q.lambda, s.calm
 	breach := s.gauge.breach(s.at)
 	for s.obj.Halted() == nil && s.fell == nil && s.radius > 1e-30 {
 		directions, rows := q.convex(s.radius), q.within(s.radius)
@@ -108,7 +121,7 @@ func (s *sqp) step() bool {
 		active, fall := s.lasting(q, solution), q.fall(solution.Step)
 		x := q.after(solution.Step, active)
 		length := s.distance(s.at.x, x)
-		next := s.value(x)
+		next := s.valueNear(x)
 		if breach == 0 && sameSet(active, q.working) && (length <= 2*driver.Epsilon || s.stationary(q, fall)) {
 			if length < 1e-11 && next != nil && s.feasible(next) && s.differentiate(next) {
 				s.at = next
@@ -118,6 +131,7 @@ func (s *sqp) step() bool {
 		for corrections := 0; next != nil; corrections++ {
 			if s.acceptable(next, breach, fall) && s.differentiate(next) {
 				s.working = active
+				s.watch(q, fall, length)
 				return s.accept(next, breach, fall, solution.Step)
 			}
 			if corrections == 3 || s.gauge.breach(next) == 0 {
@@ -158,7 +172,7 @@ func (s *sqp) lasting(q *quadratic, solution qp.Solution) []int {
 
 // stationary reports whether the slope along the working constraints is all rounding.
 func (s *sqp) stationary(q *quadratic, fall float64) bool {
-	if math.Abs(fall) > 1e-12*(math.Abs(s.at.f)+floats.Norm(q.grad, 1)) || largest(q.onto) > 1e-13 {
+	if math.Abs(fall) > 1e-12*math.Abs(s.at.f)+1e-15*floats.Norm(q.grad, 1) || largest(q.onto) > 1e-13 {
 		return false
 	}
 	if q.along == nil {
@@ -201,21 +215,32 @@ func (s *sqp) accept(next *point, breach, fall float64, step []float64) bool {
 		s.filter = append(s.filter, filterEntry{breach, s.at.f})
 	}
 	length, gain := floats.Norm(step, 2), s.at.f-next.f
-	lost := math.Abs(gain) <= 1e-12*math.Abs(next.f) || s.at.gradNoise != nil
-	switch lost = lost && math.Abs(gain) <= s.noise() && s.gauge.breach(next) >= breach/2; {
-	case !lost:
+	hidden := math.Abs(gain) <= 1e-12*math.Abs(next.f) || s.at.gradNoise != nil
+	switch hidden = hidden && math.Abs(gain) <= s.noise() && s.gauge.breach(next) >= breach/2; {
+	case largest(step) <= driver.Epsilon: // an endless approach to 0
+		s.idle++
+	case !hidden:
 		s.shortest, s.idle = math.Inf(1), 0
 	case length < 0.97*s.shortest:
 		s.shortest, s.idle = length, 0
 	default:
 		s.idle++
 	}
-	if fall <= 0 || gain >= 0.6*fall || lost {
+	if fall <= 0 || gain >= 0.6*fall || hidden {
 		s.radius = max(s.radius, 3*length)
 	}
 	s.radius = min(s.radius, max(1, 10*length), 1e6)
 	s.at = next
 	return s.idle < 8
+}
+
+// watch notices a run that drifts along a valley of equally good points.
+func (s *sqp) watch(q *quadratic, fall, length float64) {
+	slope := floats.Norm(q.grad, 1)
+	s.calm = math.Abs(fall) < 1e-6*slope && (s.calm || s.idleLength > 0 && length > 2*s.idleLength)
+	if s.idleLength = 0; math.Abs(fall) < 1e-11*slope {
+		s.idleLength = length
+	}
 }
 
 // correct solves the program again with the constraints' values at a trial
@@ -230,7 +255,7 @@ func (s *sqp) correct(q *quadratic, directions [][]float64, rows []qp.Row, trial
 	if !ok {
 		return nil
 	}
-	next := s.value(q.after(solution.Step, s.lasting(q, solution)))
+	next := s.valueNear(q.after(solution.Step, s.lasting(q, solution)))
 	if next == nil || s.gauge.breach(next) >= s.gauge.breach(trial) {
 		return nil
 	}
@@ -244,7 +269,9 @@ func (s *sqp) recover(breach float64) bool {
 	goal := slices.MinFunc(s.filter, func(a, b filterEntry) int { return cmp.Compare(a.breach, b.breach) }).breach / 4
 	s.at, _ = s.restore(s.at, s.gauge, goal)
 	s.radius = max(s.radius, 0.01)
-	return s.gauge.breach(s.at) <= goal
+	s.restorations++
+	s.lost = s.gauge.breach(s.at) > goal || s.restorations > 40
+	return !s.lost
 }
 
 func sameSet(a, b []int) bool {

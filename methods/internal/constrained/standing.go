@@ -32,14 +32,14 @@ const faint = 1e-6
 func (m *model) stand(at *point, within float64) *standing {
 	s := &standing{bounds: make([]bool, m.n), firmBounds: make([]bool, m.n), descent: make([]float64, m.n), balanced: true}
 	if m.m == 0 {
-		s.onBounds(m, at, within)
+		s.withBounds(m, at, within)
 	} else {
-		s.onRows(m.linearize(at, m.sizes(at.x)), within)
+		s.withRows(m.linearize(at, m.sizes(at.x)), within)
 	}
 	return s
 }
 
-func (s *standing) onBounds(m *model, at *point, within float64) {
+func (s *standing) withBounds(m *model, at *point, within float64) {
 	_, gradNoise := m.rounding(at)
 	x, strongest := m.snapped(at.x, within), 0.0
 	for i, slope := range at.grad {
@@ -57,7 +57,7 @@ func (s *standing) onBounds(m *model, at *point, within float64) {
 	}
 }
 
-func (s *standing) onRows(l *linear, within float64) {
+func (s *standing) withRows(l *linear, within float64) {
 	var active []int
 	var cone []qp.Row
 	for k, row := range l.rows {

@@ -150,10 +150,10 @@ func (m *model) conflict(at *point, blame []float64) opt.Verdict {
 	}
 	if len(names) < 2 {
 		return m.verdict(opt.Infeasible, opt.Conflict,
-			"No point was found that meets %s, which is broken by %.3g at best; loosen it, or try another start.", strings.Join(names, ""), m.violation(at))
+			"No point was found that meets %s, which the nearest miss breaks by %.3g; loosen it, or try another start.", strings.Join(names, ""), m.violation(at))
 	}
 	last := len(names) - 1
 	return m.verdict(opt.Infeasible, opt.Conflict,
-		"No point was found that meets the constraints: %s and %s conflict, and the best compromise is off by %.3g; loosen one of them, or try another start.",
+		"No point was found that meets the constraints: %s and %s conflict, and the compromise shown is off by %.3g; loosen one of them, or try another start.",
 		strings.Join(names[:last], ", "), names[last], m.violation(at))
 }

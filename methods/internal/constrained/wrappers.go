@@ -1,11 +1,15 @@
 package constrained
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/minimize/minimize/methods/internal/check"
 	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/newton"
 	"github.com/minimize/minimize/methods/internal/policy"
 	"github.com/minimize/minimize/methods/opt"
 )
@@ -16,7 +20,9 @@ const lagrangianName = "augmented-lagrangian"
 
 // bounded returns the penalty as a model with bounds alone, and x as a differentiated point of it, or nil.
 func (p *penalty) bounded(x []float64) (*model, *point) {
+	p.seekBand(x)
 	inner := *p.model
+	inner.band = p.banded
 	inner.obj, inner.m, inner.system, inner.equality, inner.fell = p.objective(), 0, nil, nil, nil
 	return &inner, inner.evaluate(slices.Clone(x))
 }
@@ -53,37 +59,20 @@ func (m *model) unconstrained(method driver.Method, at *point, price float64) ([
 // with the safeguards of Birgin and Martínez, Practical Augmented Lagrangian
 // Methods (2014). A nil method is Newton's. It goes on from the multipliers of p.
 func (p *penalty) runLagrangian(method driver.Method, at *point) *point {
-	const mostRounds, mostRaises = 60, 12
+	const mostRounds, mostRaises = 80, 18
 	goal := 1e-9 // what is left is cheaper to close by projection
 	if method == nil && !p.dense() {
 		goal = 0
 	}
-	gap, enough := math.Inf(1), 1e-2
-	for round, raises := 0, 0; round < mostRounds && raises < mostRaises; round++ {
-		inner, from := p.bounded(at.x)
-		if from == nil {
-			break
-		}
-		x, endless := from.x, false
-		if method == nil {
-			end := inner.descend(from, 300, enough)
-			x, endless, enough = end.x, inner.ranAway(end) || inner.fell != nil, max(enough/10, 1e-6)
-		} else {
-			var found check.Finding
-			x, found = inner.unconstrained(method, from, 0)
-			if endless = found.Status == opt.Unbounded; p.m > 0 {
-				x = p.snapped(x, 1e-9)
-			}
-		}
-		if p.obj.Halted() != nil {
-			break
-		}
-		next := p.evaluate(x)
-		if next != nil && (p.m == 0 || endless && p.nearlyFeasible(next)) {
+	gap, hurries := math.Inf(1), 0
+	p.enough, p.ration = 1e-2, 300+50*p.n
+	for round, raises := 0, 0; round < mostRounds && raises < mostRaises && p.obj.Halted() == nil; round++ {
+		next, endless := p.minimum(method, at)
+		if next != nil && endless && p.nearlyFeasible(next) {
 			return next
 		}
-		if next == nil || endless || p.m > 0 && p.gap(next) > 1e3*max(p.gap(at), 1) {
-			p.weight, raises = 100*p.weight, raises+2 // the penalty was too weak to hold f
+		if next == nil || endless || p.gap(next) > max(2*p.gap(at), 0.1) && raises < 4 {
+			p.weight, raises = 10*p.weight, raises+1 // the penalty was too weak to hold f
 			continue
 		}
 		before, settled := gap, p.distance(at.x, next.x) < 1e-13
@@ -99,11 +88,59 @@ func (p *penalty) runLagrangian(method driver.Method, at *point) *point {
 			return at
 		case gap > before/4 && gap < 1e-12 && settled:
 			return at
-		case gap > before/20 && gap > 1e-12 && (gap > before/4 || method == nil && raises < 4):
+		case gap > before/4 && gap > 1e-12:
 			p.weight, raises = 10*p.weight, raises+1
+		case gap > before/20 && gap > 1e-12 && method == nil && hurries < 2: // Newton's method can afford it
+			p.weight, hurries = 10*p.weight, hurries+1
 		}
 	}
 	return at
+}
+
+// minimum returns that of the penalty with its present weights, or nil, and whether it fell without end.
+func (p *penalty) minimum(method driver.Method, at *point) (_ *point, endless bool) {
+	inner, from := p.bounded(at.x)
+	if from == nil {
+		return nil, false
+	}
+	if method == nil {
+		inner.pause = p.bandDue
+		end := inner.descend(from, 300, p.enough)
+		if p.bandDue() {
+			if next := p.evaluate(end.x); next != nil {
+				return p.minimum(nil, next)
+			}
+		}
+		p.enough = max(p.enough/10, 1e-6)
+		if far := p.flee(at.x, end.x); far != nil {
+			return far, true
+		}
+		return p.evaluate(end.x), inner.ranAway(end) || inner.fell != nil
+	}
+	limited := &rationed{method, p.ration}
+	x, found := inner.unconstrained(limited, from, 0)
+	if limited.steps < 0 {
+		p.ration += p.ration / 2
+	}
+	return p.evaluate(p.snapped(x, 1e-9)), found.Status == opt.Unbounded
+}
+
+// flee follows a move that was already very long, for as long as f falls and the
+// constraints hold. Rounding in a penalty ends such a run before it is clearly endless.
+func (m *model) flee(from, to []float64) *point {
+	if m.distance(from, to) < 1e8 {
+		return nil
+	}
+	move := floats.SubTo(make([]float64, m.n), to, from)
+	for length, before := 1.0, math.Inf(1); ; length *= 100 {
+		far := m.evaluate(floats.AddScaledTo(make([]float64, m.n), from, length, move))
+		if far == nil || far.f >= before || !m.nearlyFeasible(far) {
+			return nil
+		}
+		if before = far.f; m.ranAway(far) {
+			return far
+		}
+	}
 }
 
 // gap is how far a point is from meeting the constraints, and from touching those that have a multiplier.
@@ -154,10 +191,10 @@ func (m *model) runExact(method driver.Method, at *point) (*point, opt.Verdict) 
 	return at, opt.Verdict{}
 }
 
-// walk runs auto on the face of the constraints that hold f back. It brings the
-// unconstrained methods' ways off plateaus and around bad scaling.
+// walk runs the trust region on the face of the constraints that hold f back. It
+// scales by the Hessian, and so copes where the variables' sizes mislead.
 func (m *model) walk(at *point) (*point, opt.Verdict) {
-	if !m.feasible(at) || m.m > 0 && !m.dense() {
+	if !m.feasible(at) {
 		return at, opt.Verdict{}
 	}
 	s := m.stand(at, 0)
@@ -165,14 +202,25 @@ func (m *model) walk(at *point) (*point, opt.Verdict) {
 	if len(f.free) == 0 {
 		return at, opt.Verdict{}
 	}
-	found := policy.Auto(f.objective(), f.pick(at.x))
-	end := f.lift(found.X)
-	if end == nil || !m.differentiate(end) {
-		return at, opt.Verdict{}
+	run := driver.Begin(f.objective(), driver.Default(&newton.TrustRegion{}), f.moveTo(at))
+	defer run.Close()
+	run.Advance(100)
+	return cmp.Or(f.tangent(run.At.X), at), opt.Verdict{}
+}
+
+// rationed is a method that stops after a number of steps. A penalty that is too
+// weak has no minimum, and a method could follow it for ever.
+type rationed struct {
+	driver.Method
+	steps int
+}
+
+func (r *rationed) Start(obj *driver.Objective, start *driver.Point) driver.Step {
+	step := r.Method.Start(obj, start)
+	return func(at, next *driver.Point) error {
+		if r.steps--; r.steps < 0 {
+			return driver.ErrNoProgress
+		}
+		return step(at, next)
 	}
-	m.visit(end.x)
-	if found.Status != opt.Unbounded {
-		return end, opt.Verdict{}
-	}
-	return end, found.Verdict
 }

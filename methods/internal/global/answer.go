@@ -68,7 +68,7 @@ func (s *search) minima() []opt.Minimum {
 			if level && (e.Reason != opt.StrictMinimum || old.Reason != opt.StrictMinimum) {
 				flat, radius = flat+1, 100*apart
 			}
-			return within(s.archive.chart.locate(e.X), s.archive.chart.locate(old.X), radius)
+			return s.archive.near(e.X, old.X, radius)
 		})
 		if !seen && flat < mostFlat {
 			kept, minima = append(kept, e), append(minima, opt.Minimum{X: slices.Clone(e.X), F: e.F})
@@ -83,30 +83,44 @@ func (s *search) answer() *opt.Result {
 	var r opt.Result
 	switch {
 	case s.fell != nil:
-		best, r = s.fell, *s.fell.Result
+		r = s.adopt(s.fell)
 	case obj.Halted() != nil:
-		best, r = nil, s.halted()
-	case best == nil:
+		r = s.unpolished(*obj.Halted())
+	case best == nil && s.leader().score == undefined:
 		return nil
+	case best == nil || best.Status == opt.Limit || s.undercut(best):
+		r = s.unpolished(check.Verdict(obj, opt.Stalled, opt.NoProgress,
+			"The polish could not confirm a minimum at this point; look for a pole or a jump of f here, or try another method."))
 	default:
-		r = *best.Result
+		r = s.adopt(best)
 	}
-	if best != nil {
-		for _, stage := range best.Stages {
-			obj.BeginStage(stage)
+	if s.scouts != nil {
+		r.Minima = s.minima()
+		r.Message += s.caveat(&r)
+		if r.Status == opt.Converged && !s.region.holds(r.X) {
+			obj.Warnings = append(obj.Warnings, "the answer lies outside the region that was searched, so better ones may lie farther out")
 		}
-		obj.Warnings = append(obj.Warnings, best.Warnings...)
 	}
 	r.Stages, r.Iterations, r.Evaluations, r.Warnings = obj.Stages, obj.Iterations, obj.Evaluations, obj.Warnings
-	if s.scouts == nil {
-		return &r
-	}
-	r.Minima = s.minima()
-	if best != nil && r.Status == opt.Limit { // the polish used up its own allowance
-		r.Verdict = check.Verdict(obj, opt.Stalled, opt.NoProgress, "The polish did not settle on a minimum; go on from this point without --global, or try another method.")
-	}
-	r.Message += s.caveat(&r)
 	return &r
+}
+
+// undercut reports whether the search saw a clearly lower point, somewhere else than e.
+func (s *search) undercut(e *end) bool {
+	lowest := s.obj.Best
+	if s.scouts == nil || e.breach == 0 && lowest.F >= e.f-e.noise-1e-7*math.Abs(e.f) {
+		return false
+	}
+	return driver.Finite(lowest.F) && !s.archive.near(lowest.X, e.X, apart/100)
+}
+
+// adopt makes a polish the last stage of the run.
+func (s *search) adopt(e *end) opt.Result {
+	for _, stage := range e.Stages {
+		s.obj.BeginStage(stage)
+	}
+	s.obj.Warnings = append(s.obj.Warnings, e.Warnings...)
+	return *e.Result
 }
 
 // caveat says what the search can and cannot claim.
@@ -120,16 +134,16 @@ func (s *search) caveat(r *opt.Result) string {
 		return " It is the only " + one + " that the search found, but it is not proven global."
 	case r.Status == opt.Converged:
 		return " It is the best of the " + many + " that the search found, but it is not proven global."
-	case r.Status == opt.Infeasible || r.Reason == opt.Falls:
+	case r.Status == opt.Infeasible || r.Status == opt.Unbounded:
 		return ""
 	}
-	return " It is the best point that the search found, and is not proven global."
+	return " The point is the best that the search found, and is not proven global."
 }
 
-// halted returns the best point of a search that was ended from outside.
-func (s *search) halted() opt.Result {
+// unpolished returns the best point as it is.
+func (s *search) unpolished(why opt.Verdict) opt.Result {
 	at := s.leader()
-	r := opt.Result{Verdict: *s.obj.Halted(), X: slices.Clone(at.x), F: math.NaN(), GradientNorm: math.NaN()}
+	r := opt.Result{Verdict: why, X: slices.Clone(at.x), F: math.NaN(), GradientNorm: math.NaN()}
 	if driver.Finite(at.f) {
 		r.F = s.obj.Shown(at.f)
 	}

@@ -35,7 +35,7 @@ func (a *archive) add(f find) (record bool) {
 	if len(a.entries) > 0 {
 		best := a.entries[0].score
 		a.scale = math.Abs(a.entries[min(len(a.entries)-1, archiveSize/2)].f - best.f)
-		level := f.level(best, a.scale) || within(a.chart.locate(f.x), a.entries[0].u, apart)
+		level := f.level(best, a.scale) || a.near(f.x, a.entries[0].x, apart)
 		if record = !level && f.beats(best); record {
 			a.votes = 0
 		}
@@ -47,6 +47,11 @@ func (a *archive) add(f find) (record bool) {
 		a.insert(&entry{find: f, u: a.chart.locate(f.x)})
 	}
 	return record
+}
+
+// near reports whether two points are within a distance in the unit cube.
+func (a *archive) near(x, y []float64, distance float64) bool {
+	return within(a.chart.locate(x), a.chart.locate(y), distance)
 }
 
 func (a *archive) insert(e *entry) {

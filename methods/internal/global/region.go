@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/minimize/minimize/internal/words"
 	"github.com/minimize/minimize/methods/opt"
@@ -53,11 +54,23 @@ func (r region) holds(x []float64) bool {
 
 // warning states the part of the region that the user did not give.
 func (r region) warning(p *opt.Problem) string {
+	const mostRanges = 8
 	var ranges []string
+	names := map[string][]string{}
 	for _, i := range r.chosen {
-		ranges = append(ranges, fmt.Sprintf("%.6g <= %s <= %.6g", r.lower[i], p.Name(i), r.upper[i]))
+		text := fmt.Sprintf(" from %.6g to %.6g", r.lower[i], r.upper[i])
+		if names[text] == nil {
+			ranges = append(ranges, text)
+		}
+		names[text] = append(names[text], p.Name(i))
 	}
-	return "for want of bounds, the global search covered " + words.List(ranges) + "; give bounds with --st to search elsewhere"
+	for k, text := range ranges {
+		ranges[k] = words.List(names[text]) + text
+	}
+	if len(ranges) > mostRanges {
+		ranges = append(ranges[:mostRanges], "and the rest likewise around the start")
+	}
+	return "for want of bounds, the global search covered " + strings.Join(ranges, "; ") + "; give bounds with --st to search elsewhere"
 }
 
 // chart maps the unit cube onto a region.

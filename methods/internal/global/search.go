@@ -31,7 +31,7 @@ type search struct {
 	archive archive
 	ends    []*end // best first
 	fell    *end   // a polish that showed f to fall without limit
-	failure error  // of the latest polish that could not start
+	failure error  // of the first polish that could not start
 	start   find
 	traced  []float64 // the point in the trace's last row
 }
@@ -102,23 +102,26 @@ func (s *search) deploy() {
 	}
 }
 
-// effort returns the fewest and the most generations to make, and a scout's work in each.
-func (s *search) effort() (fewest, most, work int) {
+// effort returns the fewest and the most generations to make.
+func (s *search) effort() (fewest, most int) {
 	n := s.obj.Dim()
-	fewest, most, work = min(20*n, 100), min(100*n, 500), 300
-	// The rows of a fit are all that is known of what an evaluation costs.
-	if squares := s.obj.Squares(); squares != nil && s.obj.Problem.Fit {
-		cut := min(1+squares.Len/100, 100)
+	fewest, most = min(30*n, 120), min(150*n, 500)
+	// The terms of a sum of squares are all that is known of what an evaluation costs.
+	if squares := s.obj.Squares(); squares != nil {
+		cut := 1 + squares.Len/(200+4*n)
 		fewest, most = max(fewest/cut, 3), max(most/cut, 5)
 	}
-	return fewest, most, work
+	return fewest, most
 }
 
 // explore makes generations until enough searches from fresh samples agree on
 // the best value, and it has stood for half of the run.
 func (s *search) explore() {
-	const quorum = 12
-	fewest, most, work := s.effort()
+	const (
+		quorum = 12
+		work   = 300 // for each scout and generation, in plain evaluations
+	)
+	fewest, most := s.effort()
 	for generation, lastRecord := 1, 0; generation <= most && !s.over() && s.obj.BeginIteration(); generation++ {
 		leader := s.leader()
 		s.each(teamSize, 5000+500*s.obj.Dim(), s.sizes(), func(k int, obj *driver.Objective) {
@@ -142,67 +145,6 @@ func (s *search) explore() {
 			s.polish(s.archive.take(1), s.sizes())
 		}
 	}
-}
-
-// finish polishes the best finds, for as long as that is cheap beside the search.
-func (s *search) finish() {
-	budget := s.obj.Evaluations.Total() * 11 / 10
-	s.archive.add(s.leader())
-	for points := s.archive.take(3); !s.over(); {
-		s.polish(points, s.sizes())
-		if points = s.archive.take(archiveSize); points == nil || len(s.minima()) == mostMinima || s.obj.Evaluations.Total() > budget {
-			return
-		}
-	}
-}
-
-// sizes returns a point that tells a local run the scale of each variable, as
-// an ordinary start would. A find cannot: it may be all but 0.
-func (s *search) sizes() []float64 {
-	sizes := make([]float64, s.obj.Dim())
-	for i, lower := range s.region.lower {
-		if sizes[i] = s.region.upper[i]; -lower > sizes[i] {
-			sizes[i] = lower
-		}
-		sizes[i] = min(max(sizes[i], -1), 1)
-	}
-	return sizes
-}
-
-// polish makes a local run from each point, all as one iteration.
-func (s *search) polish(points [][]float64, sizes []float64) {
-	if len(points) == 0 || s.over() || !s.obj.BeginIteration() {
-		return
-	}
-	ends, failures := make([]*end, len(points)), make([]error, len(points))
-	s.each(len(points), 50_000+1000*s.obj.Dim(), sizes, func(k int, obj *driver.Objective) {
-		obj.Expect(absolute(sizes))
-		result, err := s.local(obj, points[k])
-		if failures[k] = err; err == nil {
-			ends[k] = newEnd(obj, result)
-		}
-	})
-	for k, e := range ends {
-		if e == nil {
-			s.failure = failures[k]
-			continue
-		}
-		if e.Reason == opt.Falls && s.fell == nil {
-			s.fell = e
-		}
-		s.ends = append(s.ends, e)
-	}
-	slices.SortStableFunc(s.ends, func(a, b *end) int { return a.compare(b.score) })
-	s.obj.Note("polish")
-	s.trace()
-}
-
-func absolute(values []float64) []float64 {
-	values = slices.Clone(values)
-	for i, v := range values {
-		values[i] = math.Abs(v)
-	}
-	return values
 }
 
 // leader returns the best point so far, which is feasible if any has been.

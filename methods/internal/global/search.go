@@ -105,7 +105,7 @@ func (s *search) deploy() {
 // effort returns the fewest and the most generations to make.
 func (s *search) effort() (fewest, most int) {
 	n := s.obj.Dim()
-	fewest, most = min(30*n, 120), min(150*n, 500)
+	fewest, most = min(25*n, 100), min(150*n, 500)
 	// The terms of a sum of squares are all that is known of what an evaluation costs.
 	if squares := s.obj.Squares(); squares != nil {
 		cut := 1 + squares.Len/(200+4*n)

@@ -80,8 +80,9 @@ func (s *scene) eachStep(visit func(step)) {
 func (s *scene) marks(place func(step) point) (marks []mark) {
 	start := key{"start", func(c draw.Canvas, at vg.Point) { outlined(c, disc.around(at, 5), paper, ink) }}
 	end := key{"minimum", func(c draw.Canvas, at vg.Point) { outlined(c, star.around(at, 8), gold, ink) }}
+	other := key{"other minima", func(c draw.Canvas, at vg.Point) { outlined(c, star.around(at, 5), paper, faintInk) }}
 	if s.sign < 0 {
-		end.label = "maximum"
+		end.label, other.label = "maximum", "other maxima"
 	}
 	for k, run := range s.runs {
 		if run.Err != nil {
@@ -92,7 +93,9 @@ func (s *scene) marks(place func(step) point) (marks []mark) {
 			marks = append(marks, mark{end, place(step{x: run.Result.X, f: run.Result.F})})
 		}
 		for _, m := range run.Result.Minima[:min(len(run.Result.Minima), 30)] {
-			marks = append(marks, mark{end, place(step{x: m.X, f: m.F})})
+			if !slices.Equal(m.X, run.Result.X) {
+				marks = slices.Insert(marks, 1, mark{other, place(step{x: m.X, f: m.F})})
+			}
 		}
 	}
 	return marks

@@ -109,8 +109,9 @@ func (r *regionRun) iterate(at, next *driver.Point) error {
 func (r *regionRun) shape(at *driver.Point) {
 	// Sizes shrink slowly, so a variable that passes through 0 is not pinned there.
 	const memory = 0.7
-	// No variable may move more than this many times farther, for its size, than the stiffest.
-	const freedom = 1e4
+	// No variable may move more than this many times farther, for its size, than the
+	// stiffest. At 10 far starts crawl; at 10,000 weak variables are flung onto plateaus.
+	const freedom = 100.0
 	hess, energy := r.model.hess, 0.0
 	for i := range r.sizes {
 		r.sizes[i] = max(r.obj.Size(at.X, i), memory*r.sizes[i])

@@ -35,12 +35,16 @@ type result struct {
 }
 
 func TestTypedCases(t *testing.T) {
-	lines, err := os.ReadFile("testdata/typed.jsonl")
+	files, err := filepath.Glob("testdata/*.jsonl")
 	check(t, err)
-	for line := range strings.Lines(string(lines)) {
-		var c typedCase
-		check(t, json.Unmarshal([]byte(line), &c))
-		t.Run(c.Name, c.run)
+	for _, file := range files {
+		lines, err := os.ReadFile(file)
+		check(t, err)
+		for line := range strings.Lines(string(lines)) {
+			var c typedCase
+			check(t, json.Unmarshal([]byte(line), &c))
+			t.Run(c.Name, c.run)
+		}
 	}
 }
 
@@ -56,7 +60,7 @@ func (c typedCase) run(t *testing.T) {
 	if got.Status != want.Status || !regexp.MustCompile("(?i)"+want.Message).MatchString(got.Message) {
 		t.Fatalf("got %s: %s; want %s: %s", got.Status, got.Message, want.Status, want.Message)
 	}
-	if code := map[string]int{"converged": 0, "limit": 1, "error": 2}[want.Status]; exitCode(err) != code {
+	if code := map[string]int{"converged": 0, "limit": 1, "unbounded": 1, "saddle": 1, "infeasible": 1, "error": 2}[want.Status]; exitCode(err) != code {
 		t.Errorf("exit code %d, want %d", exitCode(err), code)
 	}
 	if want.F != nil && math.Abs(got.F-*want.F) > want.FTolerance {

@@ -13,12 +13,15 @@ type balance struct {
 	holds   bool
 	lower   *sample // a way down that the search found instead
 	jump    bool    // it ran into a jump or an edge
+	edge    bool    // of the domain
 	kink    bool    // the gradients differ in kind, not in degree
 	pieces  int
 	gap     float64 // the most that a convex f could still fall
 	radius  float64
 	reach   float64   // of the farthest sample
 	largest []float64 // of each entry of the gradient
+	rest    []float64 // the size of each entry of the shortest mean
+	scale   float64   // the longest gradient, in relative units
 }
 
 // balance is Goldstein's test (1977). It takes the shortest mean of the
@@ -35,7 +38,7 @@ func (e *examiner) balance(radius float64) balance {
 	var gaps []float64
 	add := func(s *sample) bool {
 		if !driver.AllFinite(s.Grad) || !e.continuous(s) {
-			b.jump = b.jump || s != at
+			b.jump, b.edge = b.jump || s != at, b.edge || !s.finite()
 			return false
 		}
 		scaled := floats.MulTo(make([]float64, n), s.Grad, sizes)
@@ -86,7 +89,10 @@ func (e *examiner) balance(radius float64) balance {
 			misses = 0
 		}
 	}
-	b.holds = b.holds || !b.jump && floats.Norm(gradients.shortest(), 2) <= 1e-9*gradients.scale
+	b.rest, b.scale = gradients.shortest(), gradients.scale
+	for i, m := range b.rest {
+		b.rest[i] = math.Abs(m) / sizes[i]
+	}
 	b.pieces, b.gap = gradients.count(), gradients.mean(gaps)
 	return b
 }

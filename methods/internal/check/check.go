@@ -65,8 +65,9 @@ type examiner struct {
 	tolerance float64
 	// variation is about how much f changes when the variables change by their sizes.
 	variation float64
-	walled    bool // f is not finite right next to the point
-	tried     bool // as a smooth point
+	magnified []float64 // the least size of each variable, or nil
+	walled    bool      // f is not finite right next to the point
+	tried     bool      // as a smooth point
 	nested    bool
 	random    *rand.Rand // gives the same directions on every run, whatever the user's seed
 }
@@ -113,7 +114,12 @@ func (e *examiner) close(distance, gap float64, flat bool) bool {
 	return distance <= e.tolerance && within(e.tolerance) || flat && distance <= e.loose() && within(e.tolerance*e.tolerance)
 }
 
-func (e *examiner) size(x []float64, i int) float64 { return e.obj.Size(x, i) }
+func (e *examiner) size(x []float64, i int) float64 {
+	if e.magnified != nil {
+		return max(e.obj.Size(x, i), e.magnified[i])
+	}
+	return e.obj.Size(x, i)
+}
 
 // anyDirection moves every variable by between a third of its size and all of it.
 func (e *examiner) anyDirection(x []float64) []float64 {

@@ -79,8 +79,11 @@ func (e *examiner) rough() Finding {
 		return found
 	}
 	b := e.balance(e.radius())
-	// A kink within the radius may still be much lower, if f is very steep.
-	for b.holds && !e.negligible(b.gap) && b.radius > 1e-12 {
+	for tries := 0; b.lower == nil && tries < 12 && e.magnify(b); tries++ {
+		b = e.balance(e.radius())
+	}
+	// A kink within the radius may still be much lower, if f is very steep; and a jump may be farther off than the minimum.
+	for b.radius > 1e-14 && b.lower == nil && (b.holds && !e.negligible(b.gap) || b.jump && !b.holds || b.edge) {
 		b = e.balance(b.radius / 100)
 	}
 	// And one outside it may be no lower at all, if f is very coarse.
@@ -104,7 +107,7 @@ func (e *examiner) rough() Finding {
 	switch {
 	case lower != nil:
 		found = e.onward(lower)
-	case b.jump && len(at.X) > 1 && !b.holds:
+	case b.edge || b.jump && len(at.X) > 1 && !b.holds:
 		found = e.atJump()
 	case !b.holds && !b.jump:
 		found = e.stalled(nil)
@@ -116,6 +119,21 @@ func (e *examiner) rough() Finding {
 	}
 	found.Kink = b.kink
 	return found
+}
+
+// magnify enlarges the size of each variable whose slopes did not cancel, but
+// were too faint to count, and reports whether there was one. A variable that
+// has hardly moved from 0 has given no sign of its true scale.
+func (e *examiner) magnify(b balance) (changed bool) {
+	for i, rest := range b.rest {
+		if faint := b.largest[i]*e.size(e.given.X, i) < 2e-4*b.scale; faint && rest > 1e-3*b.largest[i] && rest > 4*e.given.gradNoise()[i]+underflow {
+			if e.magnified == nil {
+				e.magnified = make([]float64, len(b.rest))
+			}
+			e.magnified[i], changed = min(1e6*e.size(e.given.X, i), max(1e-3*b.scale/b.largest[i], 4*e.size(e.given.X, i))), true
+		}
+	}
+	return changed
 }
 
 // probeRoughly looks along some axes and some other lines, and returns a point

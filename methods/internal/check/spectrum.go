@@ -116,10 +116,11 @@ func isFirm(a axis) bool { return a.firm }
 // way off: beyond the Newton step and its uncertainty. That is the premise of
 // Kantorovich's theorem, and it fails for x³, x⁴ and exp(-x).
 func (e *examiner) confirm(s *spectrum) {
-	const (
-		leastShift = 1e-11
-		mostShift  = 1e-4
-	)
+	const mostShift = 1e-4
+	leastShift := 0.0
+	if e.obj.Problem.Hessian == nil { // differences blur the Hessian over about this distance
+		leastShift = 1e-5
+	}
 	shifted := slices.Clone(s.at.X)
 	for k := range s.axes {
 		a := &s.axes[k]

@@ -166,33 +166,3 @@ func (a *automaton) pursue(method driver.Method, x []float64) (found check.Findi
 	}
 	return found
 }
-
-// run gives a method a share of the iterations, which grows from round to round.
-func (a *automaton) run(method driver.Method, x []float64, round int) ([]float64, driver.Pause) {
-	obj, n := a.obj, a.obj.Dim()
-	share := (200 + 10*n) * min(round+1, 5)
-	if info := method.Info(); info.Kinks || info.Name == "lbfgs" {
-		// These two depend on units, so they work in each variable's size.
-		view := obj.Scaled(x, obj.Units(x))
-		run := driver.Begin(view.Objective, method, view.Start)
-		defer run.Close()
-		if share *= 10; n > matrixLimit && obj.Problem.Kinks {
-			share = 500 // L-BFGS only creeps along kinks
-		}
-		pause := run.Advance(share)
-		return slices.Clone(view.Outer(answer(view.Objective, run.At))), pause
-	}
-	run := driver.Begin(obj, method, x)
-	defer run.Close()
-	pause := run.Advance(share)
-	return run.At.X, pause
-}
-
-// polish gives Newton's method a few steps, which finish the digits if the minimum is off the kinks.
-func (a *automaton) polish(x []float64) []float64 {
-	view := a.obj.Private(x, nil)
-	run := driver.Begin(view.Objective, &newton.TrustRegion{Scale: newton.ByHessian, Radius: 1e-4}, x)
-	defer run.Close()
-	run.Advance(6)
-	return run.At.X
-}

@@ -1,0 +1,103 @@
+package solve_test
+
+import (
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/minimize/minimize/methods/opt"
+	"github.com/minimize/minimize/solve"
+)
+
+// TestVerdicts holds auto to the right status on formulas made to mislead, and
+// other methods to never claiming a minimum that is not there.
+func TestVerdicts(t *testing.T) {
+	text, err := os.ReadFile("testdata/verdicts.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
+		fields := strings.Split(line, " | ")
+		want, problem, least := opt.Status(fields[0]), solve.Problem{Formula: fields[1], Start: fields[2]}, math.NaN()
+		if len(fields) > 3 {
+			least, _ = strconv.ParseFloat(fields[3], 64)
+		}
+		large := strings.Contains(line, "sum(")
+		if large && testing.Short() {
+			continue
+		}
+		if got := minimize(t, problem, opt.Settings{}); got.Status != want || math.Abs(got.F-least) > 1e-9*max(1, math.Abs(least)) {
+			t.Errorf("%s: %s at f = %v (%s)", line, got.Status, got.F, got.Message)
+		}
+		for _, method := range []string{"trust-region", "newton-cg", "lbfgs", "ralg", "bfgs", "nelder-mead", "conjugate-vectors"} {
+			if large || testing.Short() {
+				break
+			}
+			got := minimize(t, problem, opt.Settings{Method: method, MaxIterations: 2000})
+			if got.Status == opt.Converged && (want != opt.Converged || got.F-least > 1e-6*max(1, math.Abs(least))) {
+				t.Errorf("%s: %s claims a minimum at %v, where f = %v (%s)", line, method, got.X, got.F, got.Message)
+			}
+		}
+	}
+}
+
+func TestReasons(t *testing.T) {
+	for _, c := range []struct {
+		formula, start, method string
+		reason                 opt.Reason
+		words                  string
+	}{
+		{"(x-1)^2 + y^2", "0", "", opt.StrictMinimum, "positive definite"},
+		{"x^4", "1", "", opt.FlatMinimum, "rises all around"},
+		{"(a*b - 2)^2 + (c - 1)^2", "1", "", opt.FlatMinimum, "a and b are not determined"},
+		{"x^2 + 0*y", "1", "", opt.FlatMinimum, "y is not determined"},
+		{"abs(x - pi) + y^2", "1", "", opt.KinkMinimum, "cancel"},
+		{"1/(1 + exp(-40*x)) + (x + 30)^2", "-25", "", opt.StrictMinimum, ""},
+		{"sum(i in 1..999, (x[i+1] - x[i])^2) + (x[1] - 1)^2", "0", "", opt.StrictMinimum, ""},
+		{"sum(i in 1..999, (x[i] - i)^2) + sum(i in 1..999, x[i])^2", "0", "", opt.PartlyChecked, "not checked"},
+		{"x^2 - y^2 + y^4", "1,0", "lbfgs", opt.SaddlePoint, "as y changes"},
+		{"sum(i in 1..500, (x[i] - 1)^2) - z^2 + z^4", "0", "lbfgs", opt.SaddlePoint, "as z changes"},
+		{"cos(x) + cos(y)", "0", "lbfgs", opt.Maximum, "every direction"},
+		{"-exp(-(x - 100)^2)", "0", "lbfgs", opt.Plateau, "underflowed"},
+		{"sqrt(x)", "1", "", opt.DomainEdge, "--st"},
+		{"x + y^2", "0", "", opt.Falls, "toward -∞"},
+		{"log(x - 1)", "3", "", opt.Falls, "nears 1"},
+		{"y^2 + 1/x", "1", "", opt.Runaway, "as x runs"},
+	} {
+		got := minimize(t, solve.Problem{Formula: c.formula, Start: c.start}, opt.Settings{Method: c.method})
+		if got.Reason != c.reason || !strings.Contains(got.Message, c.words) {
+			t.Errorf("%s: got %s (%s), want %s with %q", c.formula, got.Reason, got.Message, c.reason, c.words)
+		}
+	}
+}
+
+func TestAutoFinishesTheDigits(t *testing.T) {
+	for formula, want := range map[string][]float64{
+		"100*(y - x^2)^2 + (1 - x)^2 + 1e9":   {1, 1},
+		"(x + 10*y)^2 + (y - 2*x)^4":          {0, 0},
+		"(x - 2.5)^6 + (y + 3)^4":             {2.5, -3},
+		"abs(x - 0.7) + 3*abs(x + y)":         {0.7, -0.7},
+		"hypot(x - 2, y + 1)":                 {2, -1},
+		"(x - 1/3)^2 + (y - 1.00000000001)^2": {1.0 / 3, 1.00000000001},
+	} {
+		if got := minimize(t, solve.Problem{Formula: formula, Start: "-1.2,1"}, opt.Settings{}); !slices.Equal(got.X, want) {
+			t.Errorf("%s: x = %v, want exactly %v", formula, got.X, want)
+		}
+	}
+}
+
+func TestAutoChoosesByStructure(t *testing.T) {
+	for formula, want := range map[string]string{
+		"(x - 1)^2 + cosh(y)":                                        "trust-region",
+		"abs(x - 1) + y^2":                                           "ralg",
+		"sum(i in 1..1000, cosh(x[i] - i/99))":                       "newton-cg",
+		"sum(i in 1..1e4, cosh(sum(j in 1..50, x[j]*sin(i*j)) - 1))": "newton-cg",
+	} {
+		if got := minimize(t, solve.Problem{Formula: formula, Start: "0.1"}, opt.Settings{}); !slices.Equal(got.Stages, []string{want}) || got.Status != opt.Converged {
+			t.Errorf("%s: %s after %v, want %s alone", formula, got.Status, got.Stages, want)
+		}
+	}
+}

@@ -142,6 +142,22 @@ func (e *examiner) confirm(s *spectrum) {
 			a.firm = finite && math.Abs(mat.Inner(dir, other, dir)-a.curvature) < 0.1*a.curvature
 		}
 	}
+	if len(s.soft()) == 0 {
+		e.variation = e.ownVariation(s)
+	}
+}
+
+// ownVariation is the variation at a strict minimum, where a tiny variable that
+// is clear of its rounding error is truly tiny, however large it was at the start.
+func (e *examiner) ownVariation(s *spectrum) (variation float64) {
+	for i, x := range s.at.X {
+		size, curvature := math.Abs(x), s.hess.At(i, i)
+		if size*curvature <= 1e3*(s.at.gradNoise()[i]+underflow) {
+			size = e.size(s.at.X, i)
+		}
+		variation += curvature * size * size
+	}
+	return variation
 }
 
 // soft returns the directions of the axes that are not firm, lowest curvature first.

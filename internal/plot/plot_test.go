@@ -31,6 +31,9 @@ func check(t *testing.T, err error) {
 }
 
 func runsOf(t *testing.T, problem solve.Problem, methods ...string) (runs []Run) {
+	if testing.Short() {
+		t.Skip("whole pictures are slow under the race detector")
+	}
 	for _, method := range methods {
 		history := &History{}
 		result, err := solve.Minimize(t.Context(), problem, opt.Settings{Method: method, MaxIterations: 3000, Observe: history.Observe})

@@ -53,9 +53,13 @@ func (r *FitResult) doubtful() bool {
 }
 
 func (m *FitModel) solveFrom(ctx context.Context, given []float64, settings opt.Settings) (*FitResult, error) {
+	var tall *fit.Tall
+	if m.loss == fit.L2 {
+		tall = m.equation.Tall(ctx, len(given))
+	}
 	start, spent := m.squares.intoBounds(given), 0
 	if slices.ContainsFunc(given, math.IsNaN) {
-		start, spent = m.equation.Start(ctx, m.squares.program, m.loss, start, settings.Seed)
+		start, spent = m.equation.Start(ctx, m.squares.program, tall, m.loss, start, settings.Seed)
 	}
 	if start == nil { // a blind guess, or else the reason why there is no start
 		blind := *m.squares
@@ -77,11 +81,22 @@ func (m *FitModel) solveFrom(ctx context.Context, given []float64, settings opt.
 		return nil, err
 	}
 	model.start = start
-	found, err := model.Solve(ctx, nil, settings)
+	running := model // the result keeps the model, which goroutines may share
+	running.adapt = func(problem *opt.Problem) {
+		problem.Fit = true
+		if tall != nil {
+			problem.Residuals = tall.System
+		}
+		if rounding := m.equation.SampledRounding(ctx, m.loss, scale, len(start)); rounding != nil {
+			problem.Rounding = rounding
+		}
+	}
+	found, err := running.Solve(ctx, nil, settings)
 	if err != nil {
 		return nil, err
 	}
-	r := m.assess(context.WithoutCancel(ctx), found, scale)
+	found.Model = &model
+	r := m.assess(context.WithoutCancel(ctx), found, tall, scale)
 	r.StartEvaluations = spent
 	return r, nil
 }

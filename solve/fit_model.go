@@ -203,7 +203,6 @@ func (m *FitModel) checkSize() error {
 // withLoss returns the model to minimise.
 func (m *FitModel) withLoss(ctx context.Context, scale float64) (model Model, err error) {
 	model = *m.squares
-	model.fit = true
 	if m.loss != fit.L2 {
 		model.program, err = autodiff.Compile(ctx, m.equation.Source(m.loss, scale))
 	}

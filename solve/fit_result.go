@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/minimize/minimize/autodiff"
@@ -87,7 +86,7 @@ func (r *FitResult) Predict(ctx context.Context, predictors map[string][]float64
 }
 
 // assess adds the statistics to a result.
-func (m *FitModel) assess(ctx context.Context, found *Result, scale float64) *FitResult {
+func (m *FitModel) assess(ctx context.Context, found *Result, tall *fit.Tall, scale float64) *FitResult {
 	e, program := m.equation, m.squares.program
 	n, rows := len(found.X), len(e.Observed)
 	r := &FitResult{
@@ -99,16 +98,15 @@ func (m *FitModel) assess(ctx context.Context, found *Result, scale float64) *Fi
 	if m.loss == fit.L1 {
 		r.Scale = math.NaN()
 	}
-	if system := program.Residuals(ctx); system != nil && (found.Status == opt.Converged || m.loss != fit.L2) {
-		var jac mat.Dense
-		residuals := make([]float64, rows)
-		if system.Jacobian(found.X, residuals, &jac); m.loss != fit.L2 {
+	if converged := found.Status == opt.Converged; converged || m.loss != fit.L2 {
+		jac, residuals := m.linearize(ctx, tall, found.X)
+		if m.loss != fit.L2 {
 			r.RSS = vec.Dot(residuals, residuals)
 		}
-		if u := fit.Assess(&jac, residuals, activeNormals(ctx, found), m.loss, scale); u != nil && found.Status == opt.Converged {
+		if u := fit.Assess(jac, residuals, rows, activeNormals(ctx, found), m.loss, scale); u != nil && converged {
 			r.Covariance, r.DOF, r.Inseparable = u.Covariance, rows-u.Rank, namesAt(program, u.Inseparable)
 			if u.Held != nil {
-				r.Warnings = append(r.Warnings, fmt.Sprintf("the constraints fix %s, so there is no standard error for that", words.List(namesAt(program, u.Held))))
+				r.Warnings = append(r.Warnings, "there is no standard error for what the constraints fix: "+words.List(namesAt(program, u.Held)))
 			}
 		}
 	}
@@ -124,6 +122,20 @@ func (m *FitModel) assess(ctx context.Context, found *Result, scale float64) *Fi
 	return r
 }
 
+func (m *FitModel) linearize(ctx context.Context, tall *fit.Tall, x []float64) (*mat.Dense, []float64) {
+	if tall != nil {
+		return tall.Reduced(x)
+	}
+	rows := len(m.equation.Observed)
+	jac, residuals := mat.NewDense(rows, len(x), nil), make([]float64, rows)
+	if system := m.squares.program.Residuals(ctx); system != nil && system.Len() == rows {
+		system.Jacobian(x, residuals, jac)
+	} else {
+		vec.Fill(residuals, math.NaN())
+	}
+	return jac, residuals
+}
+
 func namesAt(program *autodiff.Program, places []int) (names []string) {
 	for _, i := range places {
 		names = append(names, program.Name(i))
@@ -133,14 +145,17 @@ func namesAt(program *autodiff.Program, places []int) (names []string) {
 
 // totalSquares is the least RSS that a constant reaches, or NaN if that is 0.
 func totalSquares(observed, sigma []float64) float64 {
+	if floats.Min(observed) == floats.Max(observed) {
+		return math.NaN()
+	}
+	mean, total := vec.Sum(observed)/float64(len(observed)), 0.0
 	var weights []float64
 	for _, s := range sigma {
 		weights = append(weights, 1/(s*s))
 	}
-	if floats.Min(observed) == floats.Max(observed) {
-		return math.NaN()
+	if weights != nil {
+		mean = vec.Dot(observed, weights) / vec.Sum(weights)
 	}
-	mean, total := weightedMean(observed, weights), 0.0
 	for i, v := range observed {
 		square := (v - mean) * (v - mean)
 		if weights != nil {
@@ -149,14 +164,6 @@ func totalSquares(observed, sigma []float64) float64 {
 		total += square
 	}
 	return total
-}
-
-// weightedMean is stat.Mean with sums that do not depend on where the slices lie in memory.
-func weightedMean(values, weights []float64) float64 {
-	if weights == nil {
-		return vec.Sum(values) / float64(len(values))
-	}
-	return stat.Mean(values, weights)
 }
 
 // activeNormals returns the gradient of each constraint that holds with equality.

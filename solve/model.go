@@ -12,6 +12,7 @@ import (
 
 	"github.com/minimize/minimize/autodiff"
 	"github.com/minimize/minimize/internal/words"
+	"github.com/minimize/minimize/methods/opt"
 )
 
 // Model is a compiled Problem. It never changes, so goroutines may share it.
@@ -22,7 +23,8 @@ type Model struct {
 	start    []float64
 	shows    []definition
 	warnings []string
-	fit      bool
+	// adapt, if set, adds what a fit knows to the model's functions.
+	adapt func(*opt.Problem)
 }
 
 // Compile checks and compiles problem, and settles its start.

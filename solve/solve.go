@@ -76,7 +76,9 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Setting
 // ends they give NaN.
 func (m *Model) Functions(ctx context.Context) opt.Problem {
 	problem := *bridge.Problem(ctx, m.program)
-	problem.Fit = m.fit
+	if m.adapt != nil {
+		m.adapt(&problem)
+	}
 	return problem
 }
 

@@ -33,14 +33,19 @@ type Equation struct {
 // Source returns the problem of minimising a loss of the residuals, which are
 // (model - observed)/sigma. Only Huber and Cauchy use scale.
 func (e Equation) Source(loss Loss, scale float64) autodiff.Source {
-	source, b := e.Setting, builder{e.Right.Root}
+	source := e.Setting
 	source.Constants = e.constants()
+	source.Objective = e.overRows("sum", loss.of(builder{e.Right.Root}, e.residual(), scale))
+	return source
+}
+
+func (e Equation) residual() *parse.Node {
+	b := builder{e.Right.Root}
 	residual := b.chain(e.rowByRow(), "-", b.entry(observedList))
 	if e.Sigma != nil {
-		residual = b.chain(residual, "/", b.entry(sigmaList))
+		return b.chain(residual, "/", b.entry(sigmaList))
 	}
-	source.Objective = e.overRows("sum", loss.of(b, residual, scale))
-	return source
+	return residual
 }
 
 // Values returns the model at every row, if it has no parameter.
@@ -110,19 +115,26 @@ func (e Equation) overRows(name string, body *parse.Node) *parse.Formula {
 	return &parse.Formula{Text: e.Right.Text, Root: b.place(parse.Node{Kind: parse.Range, Name: name, Bound: rowIndex, Args: ends})}
 }
 
-// subset returns the equation on some of its rows. A column with a subscript, as in t[1], stays whole.
-func (e Equation) subset(rows []int) Equation {
-	pick := func(values []float64) (picked []float64) {
-		for i := 0; values != nil && i < len(rows); i++ {
-			picked = append(picked, values[rows[i]])
-		}
-		return picked
+// pick returns the equation on some of its rows. A column with a subscript, as in t[1], stays whole.
+func (e Equation) pick(part func(column []float64) []float64) Equation {
+	e.Observed, e.Predictors = part(e.Observed), maps.Clone(e.Predictors)
+	if e.Sigma != nil {
+		e.Sigma = part(e.Sigma)
 	}
-	e.Observed, e.Sigma, e.Predictors = pick(e.Observed), pick(e.Sigma), maps.Clone(e.Predictors)
 	for name, values := range e.Predictors {
-		e.Predictors[name] = pick(values)
+		e.Predictors[name] = part(values)
 	}
 	return e
+}
+
+func (e Equation) subset(rows []int) Equation {
+	return e.pick(func(column []float64) []float64 {
+		picked := make([]float64, len(rows))
+		for i, row := range rows {
+			picked[i] = column[row]
+		}
+		return picked
+	})
 }
 
 // builder makes nodes whose errors point at a part of the user's text.

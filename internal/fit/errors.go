@@ -25,14 +25,16 @@ type Uncertainty struct {
 }
 
 // Assess linearises the fit at its answer. Each of held is the gradient of an
-// active constraint. It returns nil if the Jacobian is not finite.
-func Assess(jac *mat.Dense, residuals []float64, held [][]float64, loss Loss, scale float64) *Uncertainty {
+// active constraint. For L2, jac and residuals may be reduced to fewer than
+// the fit's rows. It returns nil if they are not finite.
+func Assess(jac *mat.Dense, residuals []float64, rows int, held [][]float64, loss Loss, scale float64) *Uncertainty {
 	var linear lsq.Linear
 	if !linear.Factor(jac, residuals) {
 		return nil
 	}
 	// With columns of length 1, no parameter's unit affects the digits or the rank.
-	n, units, factor := len(linear.Norms), slices.Clone(linear.Norms), linear.Triangle()
+	n, units := len(linear.Norms), slices.Clone(linear.Norms)
+	factor, _ := split(linear.Triangle())
 	for j, length := range units {
 		if length == 0 {
 			units[j] = 1
@@ -71,7 +73,7 @@ func Assess(jac *mat.Dense, residuals []float64, held [][]float64, loss Loss, sc
 			u.Inseparable = append(u.Inseparable, j)
 		}
 	}
-	noise := loss.noise(residuals, u.Rank, scale)
+	noise := loss.noise(residuals, float64(rows), u.Rank, scale)
 	for _, direction := range spreads {
 		floats.Scale(noise, direction)
 		floats.Div(direction, units)
@@ -117,8 +119,8 @@ func singular(a *mat.Dense) ([]float64, *mat.Dense) {
 }
 
 // noise returns the s for which the covariance is s²(JᵀJ)⁻¹, or NaN.
-func (l Loss) noise(residuals []float64, rank int, scale float64) float64 {
-	rows, freedom := float64(len(residuals)), float64(len(residuals)-rank)
+func (l Loss) noise(residuals []float64, rows float64, rank int, scale float64) float64 {
+	freedom := rows - float64(rank)
 	switch {
 	case freedom < 1:
 		return math.NaN()

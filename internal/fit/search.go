@@ -21,88 +21,73 @@ const (
 )
 
 // Start fills the gaps in given, which are NaN, with the best values that a
-// search finds. The program is that of L2. The start is nil if the model was
-// nowhere finite.
-func (e Equation) Start(ctx context.Context, program *autodiff.Program, loss Loss, given []float64, seed uint64) (start []float64, evaluations int) {
+// search finds. The program is that of L2, and tall may be nil. The start is
+// nil if the model was nowhere finite.
+func (e Equation) Start(ctx context.Context, program *autodiff.Program, tall *Tall, loss Loss, given []float64, seed uint64) (start []float64, evaluations int) {
 	random, rows := rand.New(rand.NewPCG(seed, 1)), len(e.Observed)
-	on := func(part Equation, program *autodiff.Program) {
-		if s := newSearch(ctx, part, program, loss, given, random); s != nil {
-			s.thinning = float64(rows) / float64(len(part.Observed))
-			start = s.run(start)
-			evaluations += s.evaluations
+	// searchOn improves start, and returns a size that none of its residuals should exceed.
+	searchOn := func(part Equation, program *autodiff.Program) (limit float64) {
+		s := newSearch(ctx, part, program, loss, given, random)
+		if s == nil {
+			return 0
 		}
+		s.thinning = float64(rows) / float64(len(part.Observed))
+		start = s.run(start)
+		if evaluations += s.evaluations; s.robust || start == nil {
+			return math.MaxFloat64
+		}
+		return 6*math.Sqrt(s.score(start)/float64(len(part.Observed))) + 1e3*part.leastScale(1) // a million normal errors stay within 6σ
 	}
-	sample := e.sample(max(sampleRows, 10*len(given)), random)
-	for range 2 {
-		if len(sample) == rows {
-			break
-		}
+	sample := distinct(append(stratified(rows, max(sampleRows, 10*len(given)), random), e.ends()...))
+	for round := 0; round < 2 && len(sample) < rows; round++ {
 		part := e.subset(sample)
 		small, err := autodiff.Compile(ctx, part.Source(L2, 0))
 		if err != nil || small.Dim() != program.Dim() { // as when it lacks a group in a[group]
 			break
 		}
-		if on(part, small); start == nil {
-			return nil, evaluations
+		limit := searchOn(part, small)
+		if start == nil || round > 0 {
+			return start, evaluations
 		}
-		evaluations++
-		missed := missedRows(program.Residuals(ctx), start, sample, loss)
+		// The sample may have missed something, such as a narrow peak.
+		var missed []int
+		if evaluations++; tall != nil {
+			missed = tall.beyond(start, limit)
+		} else if system := program.Residuals(ctx); system != nil {
+			missed = beyond(system, start, limit, make([]float64, rows), 0)
+		}
 		if missed == nil {
 			return start, evaluations
 		}
-		sample = distinct(append(sample, missed...))
+		for _, k := range stratified(len(missed), sampleRows/4, random) {
+			sample = append(sample, missed[k])
+		}
+		sample = distinct(sample)
 	}
-	if start == nil {
-		on(e, program)
-	}
+	searchOn(e, program)
 	return start, evaluations
 }
 
-// sample picks one row from each of count stretches, at random so that no
-// frequency hides between them, and the rows at the ends of the predictors.
-func (e Equation) sample(count int, random *rand.Rand) []int {
-	rows := len(e.Observed)
+// stratified picks one row from each of count stretches, at random so that no
+// frequency hides between them. It takes all the rows if they are not many more.
+func stratified(rows, count int, random *rand.Rand) []int {
 	if rows < 2*count {
 		count = rows
 	}
-	picked := e.ends()
-	for k := range count {
+	picked := make([]int, count)
+	for k := range picked {
 		from, to := k*rows/count, (k+1)*rows/count
-		picked = append(picked, from+random.IntN(to-from))
+		picked[k] = from + random.IntN(to-from)
 	}
-	return distinct(picked)
+	return picked
 }
 
+// ends returns the rows where a predictor is least or greatest.
 func (e Equation) ends() (rows []int) {
 	for _, name := range slices.Sorted(maps.Keys(e.Predictors)) {
 		rows = append(rows, floats.MinIdx(e.Predictors[name]), floats.MaxIdx(e.Predictors[name]))
 	}
 	return distinct(rows)
-}
-
-// missedRows returns some rows that x suits far worse than any in the sample,
-// such as those of a narrow peak. For a robust loss they must be beyond any fit.
-func missedRows(system *autodiff.System, x []float64, sample []int, loss Loss) (missed []int) {
-	r := make([]float64, system.Len())
-	system.Values(x, r)
-	limit := math.MaxFloat64
-	if loss == L2 {
-		total := 0.0
-		for _, row := range sample {
-			total += r[row] * r[row]
-		}
-		limit = 6 * math.Sqrt(total/float64(len(sample))) // a million normal errors stay within that
-	}
-	for row, v := range r {
-		if !(math.Abs(v) <= limit) {
-			missed = append(missed, row)
-		}
-	}
-	count := min(len(missed), sampleRows/4)
-	for k := range count {
-		missed[k] = missed[k*len(missed)/count]
-	}
-	return missed[:count]
 }
 
 // search alternates draws of the nonlinear parameters with descents from the

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/minimize/minimize/internal/vec"
 )
@@ -30,7 +29,7 @@ type spectrum struct {
 
 func newSignal(values []float64, thinning float64) *signal {
 	s := &signal{values: slices.Clone(values), totals: make([]float64, len(values)), thinning: thinning, spectra: map[*term]spectrum{}}
-	floats.AddConst(-stat.Mean(values, nil), s.values)
+	floats.AddConst(-vec.Sum(values)/float64(len(values)), s.values)
 	vec.Product(s.totals, s.values, s.values, 1)
 	floats.CumSum(s.totals, s.totals)
 	return s
@@ -83,9 +82,8 @@ func (s *signal) periodogram(times []float64, span float64) spectrum {
 		cells *= 2
 	}
 	grid := make([]complex128, cells)
-	offset, slope := stat.LinearRegression(times, s.values, nil, false) // a trend would drown the rest
-	for row, t := range times {
-		grid[int(math.Round((t-sorted[0])/span*float64(cells/padding)))] += complex(s.values[row]-offset-slope*t, 0)
+	for row, v := range s.swings(times) {
+		grid[int(math.Round((times[row]-sorted[0])/span*float64(cells/padding)))] += complex(v, 0)
 	}
 	fourier.CoefficientsRadix2(grid)
 	height := func(k int) float64 { return cmplx.Abs(grid[k]) }
@@ -103,4 +101,23 @@ func (s *signal) periodogram(times []float64, span float64) spectrum {
 		found.cycles, found.totals = append(found.cycles, float64(k)/padding), append(found.totals, total)
 	}
 	return found
+}
+
+// swings returns the values less their trend, and with outliers cut down to
+// size. Either would drown a periodogram.
+func (s *signal) swings(times []float64) []float64 {
+	centred, swings := slices.Clone(times), slices.Clone(s.values)
+	floats.AddConst(-vec.Sum(times)/float64(len(times)), centred)
+	for range 2 {
+		vec.AddScaled(swings, centred, -vec.Dot(centred, swings)/vec.Dot(centred, centred))
+		middle := slices.Sorted(slices.Values(swings))[len(swings)/2]
+		floats.AddConst(-middle, swings)
+		if limit := 2 * spread(swings, 1); limit > 0 {
+			for i, v := range swings {
+				swings[i] = min(max(v, -limit), limit)
+			}
+		}
+	}
+	floats.AddConst(-vec.Sum(swings)/float64(len(swings)), swings)
+	return swings
 }

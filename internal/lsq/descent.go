@@ -167,7 +167,7 @@ func (d *Descent) Finish(noise float64) bool {
 		wanted, shortest = 0.5, 1
 	}
 	for part := 1.0; part >= shortest; part /= 3 {
-		if d.Linear.Solve(d.step); !d.aim(part) {
+		if d.Linear.Solve(d.step); !d.aim(part) || d.inLastDigits() {
 			break
 		}
 		if sum := d.linearize(); sum <= d.lowest+noise && d.spare.Gain < wanted*gain {
@@ -176,6 +176,15 @@ func (d *Descent) Finish(noise float64) bool {
 		}
 	}
 	return false
+}
+
+func (d *Descent) inLastDigits() bool {
+	for j, s := range d.step {
+		if math.Abs(s) > 2*epsilon*math.Abs(d.X[j]) {
+			return false
+		}
+	}
+	return true
 }
 
 // aim puts the trial point a part of the step away, within the bounds, and

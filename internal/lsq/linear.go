@@ -106,8 +106,5 @@ func (l *Linear) decrease(s []float64) float64 {
 	return total
 }
 
-// Triangle returns the R for which RᵀR = AᵀA.
-func (l *Linear) Triangle() *mat.Dense {
-	n := len(l.Norms)
-	return mat.DenseCopyOf(mat.NewDense(n+1, n+1, l.whole.r).Slice(0, n, 0, n))
-}
+// Triangle returns the R of the QR factors of [A b]. It shares l's memory.
+func (l *Linear) Triangle() *mat.Dense { return mat.NewDense(l.whole.size, l.whole.size, l.whole.r) }

@@ -76,7 +76,8 @@ func (m *FitModel) solveFrom(ctx context.Context, given []float64, settings opt.
 		scale, more = m.equation.Reweight(ctx, m.squares.program, m.loss, start)
 		spent += more
 	}
-	model, err := m.withLoss(ctx, scale)
+	reporting := context.WithoutCancel(ctx) // there is a point by now, so an interrupted fit reports it
+	model, err := m.withLoss(reporting, scale)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +97,11 @@ func (m *FitModel) solveFrom(ctx context.Context, given []float64, settings opt.
 		return nil, err
 	}
 	found.Model = &model
-	r := m.assess(context.WithoutCancel(ctx), found, tall, scale)
+	if math.IsNaN(found.F) {
+		found.F = model.program.Evaluator(reporting).Value(found.X)
+		found.Evaluations.F++
+	}
+	r := m.assess(reporting, found, tall, scale)
 	r.StartEvaluations = spent
 	return r, nil
 }

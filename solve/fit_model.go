@@ -78,6 +78,9 @@ func compileFit(ctx context.Context, problem FitProblem) (*FitModel, error) {
 	if err := cmp.Or(s.loadData(problem.Data), s.resolveParams(ctx)); err != nil {
 		return nil, err
 	}
+	if s.rows == 0 {
+		return nil, errors.New("no row of the data has a number in every column that the model uses")
+	}
 	m.response = left.Source(left.Root)
 	m.columns = slices.DeleteFunc(sortedKeys(s.source.Constants), func(name string) bool {
 		return name == rowsName || slices.Contains(s.parameters, name)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/minimize/minimize/autodiff"
 	"github.com/minimize/minimize/internal/fit"
-	"github.com/minimize/minimize/internal/suggest"
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/internal/words"
 	"github.com/minimize/minimize/methods/opt"
@@ -103,7 +103,17 @@ func (m *FitModel) assess(ctx context.Context, found *Result, tall *fit.Tall, sc
 		if m.loss != fit.L2 {
 			r.RSS = vec.Dot(residuals, residuals)
 		}
-		if u := fit.Assess(jac, residuals, rows, activeNormals(ctx, found), m.loss, scale); u != nil && converged {
+		switch u := e.Assess(fit.Answer{X: found.X, Residuals: residuals, Jacobian: jac, Held: activeNormals(ctx, found), Loss: m.loss, Scale: scale}); {
+		case u == nil || !converged:
+		case u.Inseparable != nil && program.Relations() == 0 && e.LostToRounding(ctx, found.X, u.Rank):
+			r.Verdict = opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: fmt.Sprintf(
+				"Not a reliable fit: the terms of %s differ only by rounding error on these data; write (%s - %[2]s[1]) in place of %[2]s.",
+				words.List(namesAt(program, u.Inseparable)), e.Distant()[0])}
+		case u.Cancelling:
+			r.Verdict = opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: fmt.Sprintf(
+				"Not a reliable fit: %s have grown until their terms only cancel; the data call for a model with fewer parameters, or for bounds.",
+				words.List(namesAt(program, u.Inseparable)))}
+		default:
 			r.Covariance, r.DOF, r.Inseparable = u.Covariance, rows-u.Rank, namesAt(program, u.Inseparable)
 			if u.Held != nil {
 				r.Warnings = append(r.Warnings, "there is no standard error for what the constraints fix: "+words.List(namesAt(program, u.Held)))
@@ -190,8 +200,7 @@ func activeNormals(ctx context.Context, r *Result) (normals [][]float64) {
 func (m *FitModel) advice(r *FitResult) (warnings []string) {
 	switch columns := m.data.Names(); {
 	case len(r.Inseparable) == 1:
-		warnings = append(warnings, fmt.Sprintf("a small change in %s%s has no effect on the fit, so it has no standard error",
-			r.Inseparable[0], suggest.Hint(r.Inseparable[0], columns)))
+		warnings = append(warnings, fmt.Sprintf("a small change in %s has no effect on the fit, so it has no standard error", r.Inseparable[0]))
 	case len(r.Inseparable) > 1:
 		warnings = append(warnings, fmt.Sprintf("the data cannot separate %s: other values fit as well, so they have no standard errors; "+
 			"hold one fixed with -p, or check that none is a misspelt column (the columns are %s)", words.List(r.Inseparable), words.List(columns)))
@@ -199,11 +208,10 @@ func (m *FitModel) advice(r *FitResult) (warnings []string) {
 	if r.Status == opt.Converged && r.DOF == 0 {
 		warnings = append(warnings, "there are as many parameters as rows, which leaves nothing from which to estimate errors")
 	}
-	if failed := r.Status == opt.Stalled || r.Status == opt.Unbounded; failed || r.Inseparable != nil {
-		for _, name := range sortedKeys(r.Predictors) {
-			least, most := floats.Min(r.Predictors[name]), floats.Max(r.Predictors[name])
-			if most > least && math.Abs(least) > 100*(most-least) {
-				warnings = append(warnings, fmt.Sprintf("%s is far from 0 for its range, which costs digits; try (%[1]s - %[1]s[1]) in its place", name))
+	if r.Status == opt.Stalled || r.Status == opt.Unbounded {
+		for _, name := range m.equation.Distant() {
+			if cure := fmt.Sprintf("(%s - %[1]s[1])", name); !strings.Contains(r.Message, cure) {
+				warnings = append(warnings, fmt.Sprintf("%s is far from 0 for its range; if the model does not subtract an origin from it, try %s", name, cure))
 			}
 		}
 	}

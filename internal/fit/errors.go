@@ -2,12 +2,15 @@ package fit
 
 import (
 	"cmp"
+	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/minimize/minimize/autodiff"
 	"github.com/minimize/minimize/internal/lsq"
 	"github.com/minimize/minimize/internal/vec"
 )
@@ -22,28 +25,30 @@ type Uncertainty struct {
 	// Inseparable lists the parameters that can change with no effect on the
 	// fit, and Held those that the constraints fix.
 	Inseparable, Held []int
+	// Cancelling says that the inseparable parameters have run off to where
+	// their terms are huge and only cancel.
+	Cancelling bool
 }
 
-// Assess linearises the fit at its answer. Each of held is the gradient of an
-// active constraint. For L2, jac and residuals may be reduced to fewer than
-// the fit's rows. It returns nil if they are not finite.
-func Assess(jac *mat.Dense, residuals []float64, rows int, held [][]float64, loss Loss, scale float64) *Uncertainty {
-	var linear lsq.Linear
-	if !linear.Factor(jac, residuals) {
+// Answer is a fit linearised at its answer X. For L2, Jacobian and Residuals
+// may be reduced to fewer than the fit's rows.
+type Answer struct {
+	X, Residuals []float64
+	Jacobian     *mat.Dense
+	Held         [][]float64 // the gradient of each active constraint
+	Loss         Loss
+	Scale        float64
+}
+
+// Assess returns nil if the answer's Jacobian is not finite.
+func (e Equation) Assess(a Answer) *Uncertainty {
+	factor, units := equilibrated(a.Jacobian, a.Residuals)
+	if factor == nil {
 		return nil
 	}
-	// With columns of length 1, no parameter's unit affects the digits or the rank.
-	n, units := len(linear.Norms), slices.Clone(linear.Norms)
-	factor, _ := split(linear.Triangle())
-	for j, length := range units {
-		if length == 0 {
-			units[j] = 1
-		}
-	}
-	factor.Apply(func(_, j int, v float64) float64 { return v / units[j] }, factor)
-
+	n := len(units)
 	u := &Uncertainty{Covariance: mat.NewSymDense(n, nil)}
-	free := freeDirections(held, units)
+	free := freeDirections(a.Held, units)
 	var spreads, null [][]float64
 	blur := 1e-7 // how much of a null direction may be rounding
 	if free != nil {
@@ -73,7 +78,12 @@ func Assess(jac *mat.Dense, residuals []float64, rows int, held [][]float64, los
 			u.Inseparable = append(u.Inseparable, j)
 		}
 	}
-	noise := loss.noise(residuals, float64(rows), u.Rank, scale)
+	rows, size := float64(len(e.Observed)), e.size()
+	for _, j := range u.Inseparable {
+		// Half the digits are gone, as when a*exp(b*x) - a imitates a straight line.
+		u.Cancelling = u.Cancelling || size > 0 && units[j]*math.Abs(a.X[j])*mat.Norm(factor.ColView(j), 2) > 1e8*size
+	}
+	noise := max(a.Loss.noise(a.Residuals, rows, u.Rank, a.Scale), 0x1p-53*size/math.Sqrt(rows)) // exact data are rounded too
 	for _, direction := range spreads {
 		floats.Scale(noise, direction)
 		floats.Div(direction, units)
@@ -85,6 +95,27 @@ func Assess(jac *mat.Dense, residuals []float64, rows int, held [][]float64, los
 		}
 	}
 	return u
+}
+
+// size is the length of the vector of observations, each divided by its sigma.
+func (e Equation) size() float64 {
+	sizes := e.standardised()
+	return math.Sqrt(vec.Dot(sizes, sizes))
+}
+
+// equilibrated returns jac's factor R with columns of length 1, so that no
+// parameter's unit affects the digits or the rank, and their former lengths.
+func equilibrated(jac *mat.Dense, residuals []float64) (factor *mat.Dense, units []float64) {
+	var linear lsq.Linear
+	if !linear.Factor(jac, residuals) {
+		return nil, nil
+	}
+	for _, length := range linear.Norms {
+		units = append(units, cmp.Or(length, 1))
+	}
+	factor, _ = split(linear.Triangle())
+	factor.Apply(func(_, j int, v float64) float64 { return v / units[j] }, factor)
+	return factor, units
 }
 
 // freeDirections returns orthonormal columns that span the moves which keep the
@@ -156,4 +187,46 @@ func medianNoise(residuals []float64, rank int) float64 {
 	count := float64(len(kept))
 	k := max(int(math.Round((count+1)/2-z*math.Sqrt(count/4))), 1)
 	return math.Sqrt(count) * (kept[len(kept)-k] - kept[k-1]) / (2 * z)
+}
+
+// Distant names the predictors that are far from 0 for their range.
+func (e Equation) Distant() (names []string) {
+	for name, values := range e.Predictors {
+		if least, most := floats.Min(values), floats.Max(values); most > least && math.Abs(least) > 3*(most-least) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// LostToRounding reports whether a Jacobian has so low a rank at x only because
+// some predictors are Distant, as with a cubic in timestamps. The data then do
+// determine the parameters, but float64 cannot find them.
+func (e Equation) LostToRounding(ctx context.Context, x []float64, rank int) bool {
+	const clearly = 1e-9
+	names := e.Distant()
+	if names == nil {
+		return false
+	}
+	near := e.subset(stratified(len(e.Observed), max(sampleRows, 10*len(x)), rand.New(rand.NewPCG(1, 1))))
+	for _, name := range names {
+		values := near.Predictors[name]
+		least, most := floats.Min(values), floats.Max(values)
+		floats.AddConst(-least, values)
+		floats.AddConst((most-least)/10, values) // not 0, where a power or a logarithm may fail
+	}
+	program, err := autodiff.Compile(ctx, near.Source(L2, 0))
+	if err != nil || program.Dim() != len(x) || program.Kinks() || program.Residuals(ctx) == nil {
+		return false
+	}
+	var jac mat.Dense
+	r := make([]float64, len(near.Observed))
+	program.Residuals(ctx).Jacobian(x, r, &jac)
+	factor, _ := equilibrated(&jac, r)
+	if factor == nil {
+		return false
+	}
+	values, _ := singular(factor)
+	return rank < len(values) && values[rank] > clearly
 }

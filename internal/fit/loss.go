@@ -85,15 +85,15 @@ func spread(residuals []float64, parameters int) float64 {
 
 // Reweight moves x to where a robust loss and the scale of the noise agree, by
 // iteratively reweighted least squares, and returns that scale. The program is
-// that of L2. For L1, which has no scale, x only comes near the minimum.
+// that of L2. L1 has no scale, and is finished in its own way.
 func (e Equation) Reweight(ctx context.Context, program *autodiff.Program, loss Loss, x []float64) (scale float64, evaluations int) {
 	const rounds, settled = 60, 1e-6
 	w := weighted{system: program.Residuals(ctx)}
 	r := make([]float64, len(e.Observed))
 	lower, upper := program.Bounds()
 	descent := lsq.NewDescent(lsq.Problem{Rows: len(r), Residuals: w.residuals, Jacobian: w.jacobian, Lower: lower, Upper: upper}, len(x))
-	least := e.leastScale(len(x))
-	settle := func(loss Loss, sharpen float64) {
+	least := e.leastScale()
+	settle := func(loss Loss) {
 		for range rounds {
 			w.weights = nil
 			if math.IsInf(w.residuals(x, r), 1) {
@@ -101,7 +101,7 @@ func (e Equation) Reweight(ctx context.Context, program *autodiff.Program, loss 
 			}
 			scale = max(spread(r, len(x)), least)
 			for i := range r {
-				weight, _ := loss.influence(r[i], scale*sharpen)
+				weight, _ := loss.influence(r[i], scale)
 				r[i] = math.Sqrt(weight)
 			}
 			if w.weights = r; !descent.Start(x) || descent.Linear.Gain < settled*scale*math.Sqrt(float64(len(r))) || !descent.Step() {
@@ -110,27 +110,33 @@ func (e Equation) Reweight(ctx context.Context, program *autodiff.Program, loss 
 			copy(x, descent.X)
 		}
 	}
-	settle(Huber, 1) // Cauchy's loss is not convex, so it needs a good start
+	settle(Huber) // Cauchy's loss is not convex, so it needs a good start
 	switch loss {
 	case Cauchy:
-		settle(Cauchy, 1)
+		settle(Cauchy)
 	case L1:
-		settle(Huber, 1e-3)
+		w.weights = nil
+		toCorner(ctx, &w, x, lower, upper)
 	}
 	return max(scale, least), w.evaluations
 }
 
 // leastScale keeps the scale above rounding where most rows fit exactly.
-func (e Equation) leastScale(parameters int) float64 {
-	sizes := slices.Clone(e.Observed)
-	if e.Sigma != nil {
-		vec.Quotient(sizes, sizes, e.Sigma)
-	}
-	typical := spread(sizes, parameters)
+func (e Equation) leastScale() float64 {
+	typical := spread(e.standardised(), 1)
 	if typical == 0 {
-		typical = math.Sqrt(vec.Dot(sizes, sizes) / float64(len(sizes)))
+		typical = e.size() / math.Sqrt(float64(len(e.Observed)))
 	}
 	return max(1e-12*typical, 1e-150)
+}
+
+func (e Equation) standardised() []float64 {
+	if e.Sigma == nil {
+		return e.Observed
+	}
+	quotients := make([]float64, len(e.Observed))
+	vec.Quotient(quotients, e.Observed, e.Sigma)
+	return quotients
 }
 
 // weighted is a system of residuals, each times a weight.

@@ -71,14 +71,9 @@ func (p *projection) score(x []float64) float64 {
 	if !p.robust || math.IsInf(p.sum, 1) {
 		return p.sum
 	}
-	total, weights := 0.0, p.weights
-	p.weights = nil
-	p.residuals(x, p.r)
-	for _, r := range p.r {
-		total += math.Abs(r)
-	}
-	p.weights = weights
-	return total
+	p.system.Values(x, p.r)
+	p.evaluations++
+	return sumOfSizes(p.r)
 }
 
 func (p *projection) reweight() {

@@ -36,7 +36,7 @@ func (e Equation) Start(ctx context.Context, program *autodiff.Program, tall *Ta
 		if evaluations += s.evaluations; s.robust || start == nil {
 			return math.MaxFloat64
 		}
-		return 6*math.Sqrt(s.score(start)/float64(len(part.Observed))) + 1e3*part.leastScale(1) // a million normal errors stay within 6σ
+		return 6*math.Sqrt(s.score(start)/float64(len(part.Observed))) + 1e3*part.leastScale() // a million normal errors stay within 6σ
 	}
 	sample := distinct(append(stratified(rows, max(sampleRows, 10*len(given)), random), e.ends()...))
 	for round := 0; round < 2 && len(sample) < rows; round++ {
@@ -124,8 +124,8 @@ func newSearch(ctx context.Context, e Equation, program *autodiff.Program, loss 
 	s.lower, s.upper = program.Bounds()
 	s.allocate(len(e.Observed), n)
 	s.drawer = drawer{random: random, linear: linear, lower: s.lower, upper: s.upper, rows: len(e.Observed), ends: e.ends()}
-	if s.exact = e.leastScale(1) * float64(len(e.Observed)); !s.robust {
-		s.exact *= e.leastScale(1)
+	if s.exact = e.leastScale() * float64(len(e.Observed)); !s.robust {
+		s.exact *= e.leastScale()
 	}
 	return s
 }
@@ -164,6 +164,7 @@ func (s *search) run(hint []float64) []float64 {
 	}
 	if best != nil {
 		s.tidy(best)
+		s.dropTraces(best)
 	}
 	return best
 }

@@ -55,3 +55,19 @@ func (t *term) markPhases(marks []bool, added bool) {
 		arg.markPhases(marks, t.op == "sin" || t.op == "cos" || added && (t.op == sum || t.op == "neg"))
 	}
 }
+
+// dropTraces sets to 0 the linear parameters whose terms are mere rounding
+// error. As a start, 1e-17 would tell the methods that such is their scale.
+func (s *search) dropTraces(x []float64) {
+	s.score(x)
+	sizes, largest := make([]float64, len(x)), 0.0
+	for _, j := range s.linear {
+		sizes[j] = math.Abs(x[j]) * math.Sqrt(sumOfSquares(s.columnOf(j, s.column)))
+		largest = max(largest, sizes[j])
+	}
+	for _, j := range s.linear {
+		if sizes[j] < 1e-15*largest && (s.lower == nil || s.lower[j] <= 0 && 0 <= s.upper[j]) {
+			x[j] = 0
+		}
+	}
+}

@@ -108,3 +108,16 @@ func (l *Linear) decrease(s []float64) float64 {
 
 // Triangle returns the R of the QR factors of [A b]. It shares l's memory.
 func (l *Linear) Triangle() *mat.Dense { return mat.NewDense(l.whole.size, l.whole.size, l.whole.r) }
+
+// Inverse returns the inverse of A's own R. A must have full rank.
+func (l *Linear) Inverse() *mat.Dense {
+	n := len(l.Norms)
+	inverse, column := mat.NewDense(n, n, nil), make([]float64, n)
+	for k := range n {
+		clear(column)
+		column[k] = 1
+		l.whole.solve(column)
+		inverse.SetCol(k, column)
+	}
+	return inverse
+}

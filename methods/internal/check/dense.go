@@ -29,6 +29,9 @@ func (e *examiner) dense() Finding {
 	if distance, gap := e.newton(s, isFirm); len(s.soft()) == 0 && e.close(distance, gap, false) {
 		return e.strict(distance)
 	}
+	if distance, firm := e.firmByJacobian(); firm {
+		return e.strict(distance)
+	}
 	return e.degenerate()
 }
 

@@ -3,8 +3,9 @@
 
 usage: fit.py MINIMIZE [ROWS...]
 
-Our time is the whole process, with no start. SciPy's leaves out Python's start and its imports, and it
-gets a start within a factor of 2. Each time is the least of five runs, taken in turn.
+Our time is the whole process, with no start. SciPy gets a start within a factor of 2, and is timed both
+as a whole process and without Python's start and the imports.
+Each time is the least of five runs, taken in turn.
 """
 
 import json
@@ -15,18 +16,22 @@ import tempfile
 import time
 
 import numpy as np
-from scipy.optimize import curve_fit
 
 RUNS = 5
-
-
-def decay(t, a, b, c):
-    return a * np.exp(-b * t) + c
+PEER = """
+import sys, time
+import numpy as np
+from scipy.optimize import curve_fit
+began = time.perf_counter()
+t, y = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1, unpack=True)
+found, _ = curve_fit(lambda t, a, b, c: a * np.exp(-b * t) + c, t, y, p0=[3, 1, 0.5])
+print(time.perf_counter() - began, *found)
+"""
 
 
 def write_table(path, rows):
     t = np.linspace(0, 10, rows)
-    y = decay(t, 5, 0.7, 1) + np.random.default_rng(1).normal(0, 0.05, rows)
+    y = 5 * np.exp(-0.7 * t) + 1 + np.random.default_rng(1).normal(0, 0.05, rows)
     np.savetxt(path, np.c_[t, y], fmt="%.9g", delimiter=",", header="t,y", comments="")
 
 
@@ -40,21 +45,23 @@ def run_ours(binary, path):
 
 def run_scipy(path):
     began = time.perf_counter()
-    t, y = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
-    found, _ = curve_fit(decay, t, y, p0=[3, 1, 0.5])
-    return time.perf_counter() - began, found.tolist()
+    done = subprocess.run([sys.executable, "-c", PEER, path], capture_output=True, check=True)
+    seconds = time.perf_counter() - began
+    inner, *found = map(float, done.stdout.split())
+    return seconds, found, inner
 
 
 def main(binary, *sizes):
-    print("rows       minimize  memory   SciPy     ratio")
+    print("rows       minimize  memory   SciPy, whole process   without imports")
     for rows in map(int, sizes or (100_000, 1_000_000)):
         with tempfile.TemporaryDirectory() as folder:
             path = os.path.join(folder, "decay.csv")
             write_table(path, rows)
-            ours, theirs = map(min, zip(*[(run_ours(binary, path), run_scipy(path)) for _ in range(RUNS)]))
-        if not np.allclose(ours[1], theirs[1], rtol=1e-6):
-            sys.exit(f"the fits differ: {ours[1]} and {theirs[1]}")
-        print(f"{rows:<10} {ours[0]:.3f} s   {ours[2]:4.0f} MB  {theirs[0]:.3f} s   {theirs[0] / ours[0]:.1f}")
+            ours, theirs = zip(*[(run_ours(binary, path), run_scipy(path)) for _ in range(RUNS)])
+        (seconds, x, memory), (whole, peer_x, _), inner = min(ours), min(theirs), min(run[2] for run in theirs)
+        if not np.allclose(x, peer_x, rtol=1e-6):
+            sys.exit(f"the fits differ: {x} and {peer_x}")
+        print(f"{rows:<10} {seconds:.3f} s   {memory:4.0f} MB  {whole:.3f} s ({whole / seconds:.1f} times)    {inner:.3f} s ({inner / seconds:.1f} times)")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"strings"
 
@@ -88,12 +87,12 @@ func (in *invocation) checkFit() error {
 		return errors.New("there is nothing to fit the model to; give a table with --data FILE")
 	case in.fit.residuals == stdinPath:
 		return errors.New("--residuals needs a file, since standard output has the result")
+	case in.fit.residuals == "":
+		return nil
 	}
-	data, _ := os.Stat(in.data)
-	if residuals, err := os.Stat(in.fit.residuals); err == nil && os.SameFile(data, residuals) {
-		return fmt.Errorf("--residuals would overwrite the data in %s; name another file", in.data)
-	}
-	return nil
+	others := *in
+	others.fit.residuals = ""
+	return others.checkWritable(in.fit.residuals)
 }
 
 func (in *invocation) printFit(result *solve.FitResult) error {
@@ -118,7 +117,7 @@ func writeResiduals(ctx context.Context, path string, data *table.Table, result 
 		err = cmp.Or(data.WriteWith(file, result.Columns, table.Column{Name: "fitted", Values: fitted}, table.Column{Name: "residual", Values: residuals}), file.Close())
 	}
 	if err != nil {
-		return fmt.Errorf("cannot write the residuals: %w", err)
+		return cannotWrite(path, err)
 	}
 	return nil
 }

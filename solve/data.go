@@ -32,6 +32,13 @@ func (s *statement) loadData(data Table) error {
 	}
 	free := freeNames(slices.Concat(s.sideFormulas(), s.source.Constraints, []*parse.Formula{s.source.Objective})...)
 	used := slices.DeleteFunc(slices.Clone(data.Names()), func(name string) bool { return !free[name] })
+	if aliased, ok := data.(interface{ Has(name string) bool }); ok { // a file's columns are also col1, col2, ...
+		for _, name := range sortedKeys(free) {
+			if aliased.Has(name) && !slices.Contains(used, name) {
+				used = append(used, name)
+			}
+		}
+	}
 	if len(used) == 0 {
 		return fmt.Errorf("no formula uses the data; its columns are %s", words.List(data.Names()))
 	}

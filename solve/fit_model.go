@@ -184,7 +184,7 @@ func (m *FitModel) measure(ctx context.Context, s *statement, f *parse.Formula, 
 }
 
 func (m *FitModel) checkSize() error {
-	const mostParameters, mostEntries = 2000, 1 << 28
+	const mostParameters, mostEntries = 1000, 1 << 28
 	program := m.squares.program
 	n, rows := program.Dim(), len(m.equation.Observed)
 	names := func() string { return words.List(variableNames(program)) }

@@ -87,7 +87,7 @@ func (r *FitResult) Predict(ctx context.Context, predictors map[string][]float64
 
 // assess adds the statistics to a result.
 func (m *FitModel) assess(ctx context.Context, found *Result, tall *fit.Tall, scale float64) *FitResult {
-	e, program := m.equation, m.squares.program
+	e := m.equation
 	n, rows := len(found.X), len(e.Observed)
 	r := &FitResult{
 		Result: *found, StdErrors: make([]float64, n), Intervals: make([][2]float64, n),
@@ -103,21 +103,8 @@ func (m *FitModel) assess(ctx context.Context, found *Result, tall *fit.Tall, sc
 		if m.loss != fit.L2 {
 			r.RSS = vec.Dot(residuals, residuals)
 		}
-		switch u := e.Assess(fit.Answer{X: found.X, Residuals: residuals, Jacobian: jac, Held: activeNormals(ctx, found), Loss: m.loss, Scale: scale}); {
-		case u == nil || !converged:
-		case u.Inseparable != nil && program.Relations() == 0 && e.LostToRounding(ctx, found.X, u.Rank):
-			r.Verdict = opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: fmt.Sprintf(
-				"Not a reliable fit: the terms of %s differ only by rounding error on these data; write (%s - %[2]s[1]) in place of %[2]s.",
-				words.List(namesAt(program, u.Inseparable)), e.Distant()[0])}
-		case u.Cancelling:
-			r.Verdict = opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: fmt.Sprintf(
-				"Not a reliable fit: %s have grown until their terms only cancel; the data call for a model with fewer parameters, or for bounds.",
-				words.List(namesAt(program, u.Inseparable)))}
-		default:
-			r.Covariance, r.DOF, r.Inseparable = u.Covariance, rows-u.Rank, namesAt(program, u.Inseparable)
-			if u.Held != nil {
-				r.Warnings = append(r.Warnings, "there is no standard error for what the constraints fix: "+words.List(namesAt(program, u.Held)))
-			}
+		if converged {
+			r.estimate(ctx, fit.Answer{X: found.X, Residuals: residuals, Jacobian: jac, Held: activeNormals(ctx, found), Loss: m.loss, Scale: scale})
 		}
 	}
 	reach := math.NaN()
@@ -130,6 +117,30 @@ func (m *FitModel) assess(ctx context.Context, found *Result, tall *fit.Tall, sc
 	}
 	r.RSquared = 1 - r.RSS/totalSquares(e.Observed, e.Sigma)
 	return r
+}
+
+// estimate fills in the covariance, or withdraws the verdict on a minimum that is flat only through rounding.
+func (r *FitResult) estimate(ctx context.Context, answer fit.Answer) {
+	e, program := r.equation, r.Model.program
+	u := e.Assess(answer)
+	if u == nil {
+		return
+	}
+	inseparable := namesAt(program, u.Inseparable)
+	withdraw := func(format string, args ...any) {
+		r.Verdict = opt.Verdict{Status: opt.Stalled, Reason: opt.NoProgress, Message: "Not a reliable fit: " + fmt.Sprintf(format, args...)}
+	}
+	switch {
+	case inseparable != nil && program.Relations() == 0 && e.LostToRounding(ctx, r.X, u.Rank):
+		withdraw("the terms of %s differ only by rounding error on these data; write (%s - %[2]s[1]) in place of %[2]s.", words.List(inseparable), e.Distant()[0])
+	case u.Cancelling:
+		withdraw("%s have grown until their terms only cancel; the data call for a model with fewer parameters, or for bounds.", words.List(inseparable))
+	default:
+		r.Covariance, r.DOF, r.Inseparable = u.Covariance, len(e.Observed)-u.Rank, inseparable
+		if u.Held != nil {
+			r.Warnings = append(r.Warnings, "there is no standard error for what the constraints fix: "+words.List(namesAt(program, u.Held)))
+		}
+	}
 }
 
 func (m *FitModel) linearize(ctx context.Context, tall *fit.Tall, x []float64) (*mat.Dense, []float64) {

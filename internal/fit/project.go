@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -15,6 +16,7 @@ import (
 // Pereyra, 1973), with the Jacobian of Kaufman (1975).
 type projection struct {
 	weighted
+	ctx               context.Context
 	linear, nonlinear []int
 	lower, upper      []float64
 	robust            bool
@@ -148,8 +150,8 @@ func (p *projection) solveFor(free []int) float64 {
 		k := len(p.basis)
 		v := &p.vectors[k]
 		whole := sumOfSquares(p.columnOf(j, v.q))
-		if math.IsInf(whole, 1) {
-			return whole
+		if math.IsInf(whole, 1) || p.ctx.Err() != nil {
+			return math.Inf(1)
 		}
 		p.remove(v.q, v.parts)
 		if left := sumOfSquares(v.q); left > dependent*dependent*whole && left > 1e-290 {

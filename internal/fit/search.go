@@ -95,7 +95,6 @@ func (e Equation) ends() (rows []int) {
 // which finds the peaks of a spectrum one at a time.
 type search struct {
 	projection
-	ctx      context.Context
 	model    *term
 	drawer   drawer
 	given    []float64
@@ -105,7 +104,7 @@ type search struct {
 }
 
 func newSearch(ctx context.Context, e Equation, program *autodiff.Program, loss Loss, given []float64, random *rand.Rand) *search {
-	s := &search{ctx: ctx, model: e.expand(ctx, program), given: given, observed: e.Observed}
+	s := &search{projection: projection{ctx: ctx}, model: e.expand(ctx, program), given: given, observed: e.Observed}
 	if s.system = program.Residuals(ctx); s.system == nil {
 		return nil
 	}

@@ -118,7 +118,9 @@ func (e Equation) expand(ctx context.Context, program *autodiff.Program) *term {
 	for j := range all {
 		all[j] = parameterTerm(j)
 	}
-	return node(unknown, all...)
+	blind := node(unknown, all...)
+	blind.size = mostTerms // which is what the search goes by for the cost
+	return blind
 }
 
 func (x *expander) term(n *parse.Node) *term {

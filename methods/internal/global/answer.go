@@ -108,7 +108,7 @@ func (s *search) answer() *opt.Result {
 // undercut reports whether the search saw a clearly lower point, somewhere else than e.
 func (s *search) undercut(e *end) bool {
 	lowest := s.obj.Best
-	if s.scouts == nil || e.breach == 0 && lowest.F >= e.f-e.noise-1e-7*math.Abs(e.f) {
+	if s.scouts == nil || e.Status == opt.Unbounded || e.breach == 0 && lowest.F >= e.f-e.noise-1e-7*math.Abs(e.f) {
 		return false
 	}
 	return driver.Finite(lowest.F) && !s.archive.near(lowest.X, e.X, apart/100)
@@ -137,7 +137,7 @@ func (s *search) caveat(r *opt.Result) string {
 	case r.Status == opt.Infeasible || r.Status == opt.Unbounded:
 		return ""
 	}
-	return " The point is the best that the search found, and is not proven global."
+	return " The point is not proven global."
 }
 
 // unpolished returns the best point as it is.
@@ -151,9 +151,10 @@ func (s *search) unpolished(why opt.Verdict) opt.Result {
 		values := make([]float64, p.Constraints.Len)
 		p.Constraints.Values(at.x, values)
 		for k, value := range values {
-			if p.Equality[k] || value < 0 {
-				r.Violation = max(r.Violation, math.Abs(value))
-			}
+			r.Violation = max(r.Violation, breach(p, k, value))
+		}
+		if math.IsNaN(r.Violation) { // a formula has no value once its context has ended
+			r.Violation = at.breach
 		}
 	}
 	return r

@@ -11,24 +11,17 @@ import (
 	"github.com/minimize/minimize/methods/opt"
 )
 
-// What an evaluation within a descent costs beyond a plain one, with the
-// method's own arithmetic, in plain evaluations of a short formula.
-const (
-	slideSurcharge = 2
-	sqpSurcharge   = 20
-)
-
 // descend goes quickly to about the bottom of the valley that u is in, and
 // reports it. Its first step is about stride long.
 func (s *scout) descend(u []float64, stride float64) (end member) {
-	before := s.obj.Evaluations.Total()
+	// The surcharge is for derivatives and the method's own arithmetic, in plain evaluations of a short formula.
+	before, surcharge := s.obj.Evaluations.Total(), 2
 	if s.obj.Problem.Constraints != nil {
-		end = s.solve(u)
-		s.credit -= sqpSurcharge * (s.obj.Evaluations.Total() - before)
+		end, surcharge = s.solve(u), max(20, s.dim()*(s.dim()+len(s.c))/20)
 	} else {
 		end = s.slide(u, stride)
-		s.credit -= slideSurcharge * (s.obj.Evaluations.Total() - before)
 	}
+	s.credit -= surcharge * (s.obj.Evaluations.Total() - before)
 	s.report(end, false)
 	return end
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/opt"
 )
 
 // score is the merit of a point.
@@ -97,9 +98,7 @@ func rate(obj *driver.Objective, x, c []float64) (s score) {
 	if p := obj.Problem; p.Constraints != nil {
 		p.Constraints.Values(x, c)
 		for k, value := range c {
-			if p.Equality[k] || !(value >= 0) {
-				s.breach += math.Abs(value)
-			}
+			s.breach += breach(p, k, value)
 		}
 	}
 	if s.breach == 0 {
@@ -111,6 +110,14 @@ func rate(obj *driver.Objective, x, c []float64) (s score) {
 		return undefined
 	}
 	return s
+}
+
+// breach returns by how much a value breaks constraint k.
+func breach(p *opt.Problem, k int, value float64) float64 {
+	if p.Equality[k] {
+		return math.Abs(value)
+	}
+	return max(-value, 0)
 }
 
 // sample rates a Latin hypercube, which has one point in each of size slices of

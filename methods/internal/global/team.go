@@ -1,6 +1,8 @@
 package global
 
 import (
+	"sync"
+
 	"github.com/minimize/minimize/internal/crew"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/opt"
@@ -20,12 +22,19 @@ type team struct {
 // problem returns the copy of the problem that is a task's own.
 func (t *team) problem(task int) opt.Problem {
 	whole := t.obj.Problem
-	if whole.Fork == nil || task == 0 {
-		return *whole
+	if whole.Fork == nil {
+		task = 0
 	}
 	if t.forks[task] == nil {
-		t.forks[task] = whole.Fork()
-		t.forks[task].Lower, t.forks[task].Upper, t.forks[task].Fit = whole.Lower, whole.Upper, whole.Fit
+		own := *whole
+		if task > 0 {
+			own = *whole.Fork()
+			own.Lower, own.Upper, own.Fit = whole.Lower, whole.Upper, whole.Fit
+		}
+		if own.SparseHessian != nil {
+			own.SparseHessian = sync.OnceValue(own.SparseHessian)
+		}
+		t.forks[task] = &own
 	}
 	return *t.forks[task]
 }

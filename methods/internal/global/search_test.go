@@ -53,6 +53,8 @@ func TestEnds(t *testing.T) {
 		{"fixed variable", stated("(x^2 - 1)^2 + x*y", "1", "y == 0.25", "-2 <= x <= 2"), opt.Settings{}, opt.Converged, []float64{-1.029896, 0.25}, 2, ""},
 		{"two feasible pieces", stated("(x - 0.5)^2", "-3", "x^2 >= 4", "-5 <= x <= 5"), opt.Settings{}, opt.Converged, []float64{2}, 2, ""},
 		{"equality", stated("x + 2*y", "1,1", "x*y == 2", "-4 <= x <= 4", "-4 <= y <= 3"), opt.Settings{}, opt.Converged, []float64{-0.5, -4}, 3, ""},
+		{"cusp", stated("sqrt(abs(x - 1)) + sin(x)/9", "3", "-5 <= x <= 5"), opt.Settings{}, opt.Converged, []float64{1}, 0, "kink"},
+		{"edge of the domain", stated("sqrt(x - 1) + x", "3", "-5 <= x <= 5"), opt.Settings{}, opt.Stalled, []float64{1}, 0, ""},
 		{"continuum", stated("0*x + 1", "0.5", "0 <= x <= 1"), opt.Settings{}, opt.Converged, nil, 4, ""},
 		{"unbounded past a minimum", stated("x^3 - 3*x", "1"), opt.Settings{}, opt.Unbounded, nil, 1, "without limit"},
 		{"asymptote", stated("exp(-x)", "1"), opt.Settings{}, opt.Unbounded, nil, 0, ""},

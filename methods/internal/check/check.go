@@ -121,6 +121,14 @@ func (e *examiner) size(x []float64, i int) float64 {
 	return e.obj.Size(x, i)
 }
 
+// enlarge makes the size of variable i at least this.
+func (e *examiner) enlarge(i int, size float64) {
+	if e.magnified == nil {
+		e.magnified = make([]float64, e.obj.Dim())
+	}
+	e.magnified[i] = max(e.magnified[i], size)
+}
+
 // anyDirection moves every variable by between a third of its size and all of it.
 func (e *examiner) anyDirection(x []float64) []float64 {
 	dir := make([]float64, len(x))

@@ -69,6 +69,9 @@ func (e *examiner) degenerate() Finding {
 			break
 		}
 		soft := s.soft()
+		if far := e.along(at, 0.3, e.anyDirection(at.X)); len(soft) > 0 && far.finite() { // the Hessian may be all zeros
+			e.variation = max(e.variation, far.F-at.F)
+		}
 		lower := e.probe(at, slices.Concat(soft, e.unsettled(s))...)
 		if lower == nil && len(soft) > 0 {
 			lower = e.shake(at, soft)
@@ -163,9 +166,9 @@ func (e *examiner) shake(at *sample, soft [][]float64) *sample {
 
 // leaving is the finding for a stationary point from which f goes down to lower.
 func (e *examiner) leaving(at, lower *sample, soft [][]float64) Finding {
-	// At an inflection f also comes down from the other side, and it has no slope in between.
-	dir := difference(lower.X, at.X)
-	if len(soft) > 0 && at.slopeSign(dir) == 0 && lower.below(at) && at.F-lower.F > 1e6*at.valueNoise() {
+	// At an inflection f falls at once, though it has no slope there; off a terrace it falls only later.
+	dir := e.normalized(at.X, difference(lower.X, at.X))
+	if len(soft) > 0 && at.slopeSign(dir) == 0 && e.along(at, e.loose(), dir).below(at) && at.F-lower.F > 1e6*at.valueNoise() {
 		return e.saddle(lower, false)
 	}
 	return e.onward(lower)

@@ -127,10 +127,9 @@ func (e *examiner) rough() Finding {
 func (e *examiner) magnify(b balance) (changed bool) {
 	for i, rest := range b.rest {
 		if faint := b.largest[i]*e.size(e.given.X, i) < 2e-4*b.scale; faint && rest > 1e-3*b.largest[i] && rest > 4*e.given.gradNoise()[i]+underflow {
-			if e.magnified == nil {
-				e.magnified = make([]float64, len(b.rest))
-			}
-			e.magnified[i], changed = min(1e6*e.size(e.given.X, i), max(1e-3*b.scale/b.largest[i], 4*e.size(e.given.X, i))), true
+			size := e.size(e.given.X, i)
+			e.enlarge(i, min(1e6*size, 1e-3*b.scale/b.largest[i]))
+			changed = true
 		}
 	}
 	return changed

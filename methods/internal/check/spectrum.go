@@ -39,6 +39,12 @@ func (e *examiner) analyse(at *sample) *spectrum {
 		size := e.size(at.X, i)
 		e.variation += (math.Abs(at.Grad[i]) + math.Abs(s.hess.At(i, i))*size) * size
 	}
+	// A variable that starts at 0 and stays near it shows its scale only by its curvature.
+	for i, start := range e.obj.Start {
+		if natural := math.Sqrt(e.variation / math.Abs(s.hess.At(i, i))); start == 0 && driver.Finite(natural) {
+			e.enlarge(i, 1e-2*min(natural, 1))
+		}
+	}
 	scale, scaled := e.equilibrate(s)
 	var eigen mat.EigenSym
 	if !driver.AllFinite(scaled.RawSymmetric().Data) || !eigen.Factorize(scaled, true) {

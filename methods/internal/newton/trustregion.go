@@ -18,6 +18,8 @@ import (
 type TrustRegion struct {
 	Scale  Scaling
 	Radius float64
+	// Cautious keeps each step to a part of each variable, so that none jumps over 0.
+	Cautious bool
 }
 
 // Scaling says what shapes the trust region.
@@ -72,7 +74,9 @@ func (r *regionRun) iterate(at, next *driver.Point) error {
 		dropNonFinite(r.model.hess)
 	}
 	r.noise.moveTo(at)
-	r.shape(at)
+	if r.shape(at); r.Cautious {
+		r.Radius = min(r.Radius, 0.25)
+	}
 	r.model.prepare(at.Grad, &r.noise)
 	for range 200 {
 		fall, length, inside := r.model.solve(r.Radius, r.step)
@@ -114,7 +118,11 @@ func (r *regionRun) shape(at *driver.Point) {
 	const freedom = 100.0
 	hess, energy := r.model.hess, 0.0
 	for i := range r.sizes {
-		r.sizes[i] = max(r.obj.Size(at.X, i), memory*r.sizes[i])
+		size := r.obj.Size(at.X, i)
+		if r.Cautious && at.X[i] != 0 {
+			size = math.Abs(at.X[i])
+		}
+		r.sizes[i] = max(size, memory*r.sizes[i])
 	}
 	for i, size := range r.sizes {
 		energy = max(energy, math.Abs(at.Grad[i])*size)

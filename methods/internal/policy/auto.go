@@ -38,7 +38,25 @@ func Auto(obj *driver.Objective, start []float64) check.Finding {
 			break
 		}
 	}
-	return check.Conclude(obj, best)
+	if best = check.Conclude(obj, best); best.Reason == opt.Falls && obj.Dim() <= check.DenseLimit {
+		return a.lookBeforeFalling(start, best)
+	}
+	return best
+}
+
+// lookBeforeFalling repeats a run that fell without limit in short steps, in
+// case a long one jumped over a minimum, as it can over the pole of x + 1/x.
+func (a *automaton) lookBeforeFalling(start []float64, fallen check.Finding) (found check.Finding) {
+	run := driver.Begin(a.obj, &newton.TrustRegion{Scale: newton.BySize, Radius: 0.05, Cautious: true}, start)
+	defer run.Close()
+	if run.Advance(150) == driver.NoProgress {
+		found = check.Examine(a.obj, tidy(a.obj, run.At.X), a.tolerance)
+	}
+	if found.Status != opt.Converged || a.obj.Halted() != nil {
+		return fallen
+	}
+	a.obj.Warnings = append(a.obj.Warnings, "this optimum is only local: farther off, f is unbounded")
+	return found
 }
 
 type automaton struct {

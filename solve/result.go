@@ -30,8 +30,8 @@ type Constraint struct {
 	// Slack is the room left in an inequality, negative if it is broken. For an
 	// equality it is the difference of the two sides.
 	Slack float64
-	// Multiplier is the rate at which f improves as an inequality is loosened, or
-	// NaN if it is not known.
+	// Multiplier is the rate at which f improves as an inequality is loosened, or at
+	// which it grows with the right side of an equality. It is NaN if it is not known.
 	Multiplier float64
 	Active     bool
 }

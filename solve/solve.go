@@ -68,6 +68,11 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings opt.Setting
 	}
 	result := m.report(ctx, found)
 	method, _, _ := strings.Cut(settings.Method, ":")
+	for k, c := range result.Constraints {
+		if c.Equality && settings.Maximize {
+			result.Constraints[k].Multiplier = 0 - c.Multiplier
+		}
+	}
 	result.Method, result.Elapsed = cmp.Or(strings.ToLower(strings.TrimSpace(method)), "auto"), time.Since(began)
 	return result, nil
 }

@@ -124,7 +124,7 @@ func isFirm(a axis) bool { return a.firm }
 func (e *examiner) confirm(s *spectrum) {
 	const mostShift = 1e-4
 	leastShift := 0.0
-	if e.obj.Problem.Hessian == nil { // differences blur the Hessian over about this distance
+	if p := e.obj.Problem; p.Hessian == nil && p.HessianVector == nil { // differences blur the Hessian over about this distance
 		leastShift = 1e-5
 	}
 	shifted := slices.Clone(s.at.X)

@@ -33,9 +33,7 @@ func (l *linear) expand(working []int) *quadratic {
 	basis, kept := l.span(working, 1e-11)
 	q.working, q.weights = kept, basis.Weights(l.grad)
 	q.lambda = l.multipliers(kept, q.weights)
-	if !l.hessian(l.at.near, q.lambda, q.hess) {
-		l.hessian(l.inside(l.at.x, nudge), q.lambda, q.hess)
-	}
+	l.hessianNear(l.at, q.lambda, q.hess)
 	for i := range l.n {
 		for j := i; j < l.n; j++ {
 			q.hess.SetSym(i, j, q.hess.At(i, j)*l.scale[i]*l.scale[j])

@@ -205,16 +205,18 @@ func (m *model) searchWedge(at *point, s *standing) *point {
 	return nil
 }
 
-// drowns reports whether the rounding of the terms would hide the slope of f, and so excuse any point.
-func (p *penalty) drowns(at *point) bool {
-	sizes := p.sizes(at.x)
-	steepness := floats.Norm(floats.MulTo(make([]float64, p.n), at.grad, sizes), 2)
-	for k, length := range p.gradientLengths(at.near, sizes) {
-		if p.lambda[k] != 0 && p.stiffness(k)*at.slop[k]*length > 1e-4*steepness+1e-12*p.weight {
-			return true
+// balances reports whether the multipliers account for the gradient. A stiff
+// penalty's own rounding could excuse a point at which they do not.
+func (p *penalty) balances(at *point, tolerance float64) bool {
+	_, gradNoise := p.rounding(at)
+	left, whole := 0.0, 0.0
+	for i, pull := range p.pull(at, p.lambda) {
+		size := p.size(at.x, i)
+		if whole = max(whole, math.Abs(at.grad[i])*size); !p.pinned(at.x, i, pull) {
+			left = max(left, (math.Abs(pull)-10*gradNoise[i])*size)
 		}
 	}
-	return false
+	return left <= math.Sqrt(tolerance)*whole+tolerance*p.firstWeight
 }
 
 // examineLagrangian is examine for a problem too large for a face. A feasible
@@ -231,7 +233,7 @@ func (p *penalty) examineLagrangian(at *point, tolerance float64) finding {
 	}
 	found := finding{Verdict: p.stalled(p.projectedNorm(at.x, p.pull(at, p.lambda))), at: at, lambda: slices.Clone(p.lambda)}
 	inner, same := p.bounded(at.x)
-	if same == nil || p.drowns(at) {
+	if same == nil || !p.balances(at, tolerance) {
 		return found
 	}
 	on := inner.examine(same, tolerance)

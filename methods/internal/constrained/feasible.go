@@ -83,19 +83,23 @@ func (m *model) pressed(at *point, bounds []bool, rows []int) *point {
 	return m.evaluate(end.x)
 }
 
-// scatter seeks a feasible point from starts ever farther around the given ones,
-// or returns nil. That leaves places where a constraint has no gradient, and local
-// minima of the breach.
-func (m *model) scatter(centres ...[]float64) *point {
+// scatter seeks a feasible point from starts ever farther around a miss and the
+// first start, or returns nil. That leaves places where a constraint has no
+// gradient, and local minima of the breach.
+func (m *model) scatter(miss *point, start []float64) *point {
+	const mostRelative = 100 // larger radii move only the variables at 0, whose size is not known
 	random := seeded()
-	radii := []float64{0.01, 0.3, 1, 1, 1, 3, 3, 3, 10, 100}
+	radii := []float64{0.01, 0.3, 1, 1, 1, 3, 3, 3, 10, mostRelative, 1e6, 1e12}
 	if m.n*m.m > 2000 {
 		radii = []float64{0.01, 1}
 	}
 	for _, radius := range radii {
-		for _, centre := range centres {
+		for _, centre := range [][]float64{miss.x, start} {
 			x := slices.Clone(centre)
-			for i := range x {
+			for i, v := range x {
+				if radius > mostRelative && v != 0 {
+					continue
+				}
 				step := random.NormFloat64() * min(radius*max(m.size(x, i), min(radius, 1)), (m.upper[i]-m.lower[i])/2)
 				if x[i] += step; m.clamped(x[i], i) != x[i] {
 					x[i] -= 2 * step
@@ -108,10 +112,20 @@ func (m *model) scatter(centres ...[]float64) *point {
 			if m.dense() && radius >= 1 {
 				at, _ = m.leastSquares(at)
 			}
-			if at, _ = m.project(at); m.feasible(at) {
+			if at, _ = m.project(at); m.feasible(at) && m.resolves(at, miss) {
 				return at
 			}
 		}
 	}
 	return nil
+}
+
+// resolves reports whether rounding at a point is too small to hide the breaches of a miss.
+func (m *model) resolves(at, miss *point) bool {
+	for k, c := range miss.c {
+		if breach := m.breach(k, c); breach > 1e8*miss.slop[k] && at.slop[k] > 1e-3*breach {
+			return false
+		}
+	}
+	return true
 }

@@ -318,10 +318,17 @@ func (m *model) pull(p *point, multipliers []float64) []float64 {
 	return floats.SubTo(pull, p.grad, pull)
 }
 
+// hessianNear is hessian at a differentiated point, or just inside its bounds if it is infinite on them.
+func (m *model) hessianNear(at *point, multipliers []float64, hess *mat.SymDense) {
+	if !m.hessian(at.near, multipliers, hess) {
+		m.hessian(m.inside(at.x, nudge), multipliers, hess)
+	}
+}
+
 // hessian sets hess to that of the Lagrangian, and reports whether it is finite.
 func (m *model) hessian(x, multipliers []float64, hess *mat.SymDense) bool {
 	ok := m.obj.Hessian(x, hess)
-	if m.m > 0 {
+	if multipliers != nil && m.m > 0 {
 		bend := mat.NewSymDense(m.n, nil)
 		m.system.Hessian(x, multipliers, bend)
 		bend.ScaleSym(-1, bend)

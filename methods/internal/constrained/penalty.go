@@ -20,9 +20,9 @@ import (
 type penalty struct {
 	*model
 	// lengths are those of the constraints' gradients, in the variables' sizes.
-	lengths []float64
-	weight  float64
-	lambda  []float64
+	lengths             []float64
+	weight, firstWeight float64
+	lambda              []float64
 	// exact selects weight·breach in place of the augmented Lagrangian's term.
 	exact bool
 	// alone leaves f out.
@@ -38,7 +38,6 @@ type penalty struct {
 	// The terms' first and second derivatives at x.
 	x, c, slopes, bends []float64
 	sum                 float64
-	lowest              struct{ total, f float64 }
 	part, changes       []float64 // scratch
 }
 
@@ -54,7 +53,7 @@ func (m *model) newPenalty(at *point) *penalty {
 func (m *model) weigh(lengths []float64, weight float64) *penalty {
 	each := func() []float64 { return make([]float64, m.m) }
 	return &penalty{
-		model: m, lengths: lengths, weight: weight,
+		model: m, lengths: lengths, weight: weight, firstWeight: weight,
 		lambda: each(), c: each(), slopes: each(), bends: each(), changes: each(), part: make([]float64, m.n),
 	}
 }
@@ -120,7 +119,7 @@ func (p *penalty) objective() *driver.Objective {
 	if p.m == 0 {
 		return p.obj
 	}
-	p.x, p.lowest.total = p.x[:0], math.Inf(1)
+	p.x = p.x[:0]
 	problem := &opt.Problem{
 		Lower: p.lower, Upper: p.upper, Kinks: p.exact || p.kinked(), VariableName: p.obj.Problem.Name,
 		Value: p.total, Gradient: p.gradient, HessianVector: p.hessianVector, Rounding: p.totalRounding,
@@ -129,28 +128,16 @@ func (p *penalty) objective() *driver.Objective {
 	}
 	obj := p.obj.Derive(problem, p.obj.Start)
 	obj.Report = func(x []float64, total, gradientNorm, step float64) {
-		f := p.lowest.f
-		if total != p.lowest.total {
-			f = total - p.moveTo(x)
-		}
-		p.report(x, f, gradientNorm, step)
+		p.report(x, total-p.moveTo(x), gradientNorm, step)
 	}
 	return obj
-}
-
-func (p *penalty) add(f float64, x []float64) float64 {
-	total := f + p.moveTo(x)
-	if total < p.lowest.total {
-		p.lowest.total, p.lowest.f = total, f
-	}
-	return total
 }
 
 func (p *penalty) total(x []float64) float64 {
 	if p.alone {
 		return p.moveTo(x)
 	}
-	return p.add(p.obj.Value(x), x)
+	return p.obj.Value(x) + p.moveTo(x)
 }
 
 func (p *penalty) gradient(x, grad []float64) float64 {
@@ -158,7 +145,7 @@ func (p *penalty) gradient(x, grad []float64) float64 {
 	p.system.Gradient(x, p.slopes, grad)
 	if !p.alone {
 		own := make([]float64, p.n)
-		total = p.add(p.obj.RawGradient(x, own), x)
+		total += p.obj.RawGradient(x, own)
 		floats.Add(grad, own)
 	}
 	return total

@@ -22,6 +22,7 @@ type projected struct {
 	face     *face
 	solver   *newton.Solver
 	accuracy float64
+	noise    float64 // of f, when that was last worked out
 	reach    float64 // the longest move to try first, as a part of a variable's size
 }
 
@@ -30,7 +31,7 @@ type projected struct {
 func (m *model) runProjected(start *point, most int, enough float64) *point {
 	s := &projected{model: m, at: start, accuracy: 0.1, reach: 10}
 	steepness := m.projectedNorm(start.x, start.grad)
-	goal, least, idle := enough*steepness, steepness, 0
+	goal, least, lowest, idle := enough*steepness, steepness, start.f, 0
 	for ; most > 0 && steepness > goal && idle < 4 && m.fell == nil && !m.ranAway(s.at) && m.iterate(); most-- {
 		from, before := s.at, steepness
 		next := s.search(s.direction())
@@ -50,8 +51,8 @@ func (m *model) runProjected(start *point, most int, enough float64) *point {
 			break
 		}
 		s.accuracy = min(0.1, max(0.5*steepness/before*steepness/before, 1e-6))
-		if idle++; steepness < 0.9*least || from.f-next.f > from.noise+4*driver.Epsilon*math.Abs(from.f) {
-			least, idle = min(least, steepness), 0
+		if idle++; steepness < 0.9*least || next.f < lowest-s.noise-4*driver.Epsilon*math.Abs(lowest) {
+			least, lowest, idle = min(least, steepness), min(lowest, next.f), 0
 		}
 	}
 	return s.at
@@ -91,8 +92,9 @@ func (s *projected) direction() []float64 {
 		again = false
 		for j, i := range s.face.free {
 			dir[i] = step[j]
-			room := s.clamped(at.x[i]+step[j], i) - at.x[i]
-			if math.Abs(room) < 0.01*math.Abs(step[j]) && (room == 0 || room*at.grad[i] < 0) {
+			to := at.x[i] + step[j]
+			room := s.clamped(to, i) - at.x[i]
+			if s.clamped(to, i) != to && math.Abs(room) < 0.01*math.Abs(step[j]) && (room == 0 || room*at.grad[i] < 0) {
 				held[i], dir[i], again = true, 2*room, true
 			}
 		}
@@ -186,8 +188,9 @@ func (s *projected) better(next *point, slope float64) bool {
 	if next.f < s.at.f && next.f <= s.at.f+1e-4*slope {
 		return true
 	}
-	noise, _ := s.rounding(s.at)
-	if next.f > s.at.f+4*noise || -slope > 100*noise || !s.differentiate(next) {
+	s.noise, _ = s.rounding(s.at)
+	s.noise *= math.Sqrt(float64(s.n)) // the bound takes no account of the length of a sum
+	if next.f > s.at.f+4*s.noise || -slope > 100*s.noise || !s.differentiate(next) {
 		return false
 	}
 	for i, v := range next.x {

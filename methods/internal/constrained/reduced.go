@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
@@ -43,18 +44,37 @@ func (f *face) problem() *opt.Problem {
 			return at.f
 		},
 	}
-	if soften := f.obj.Problem.Softened; soften != nil {
-		p.Softened = func() *opt.Problem {
-			problem := soften()
-			if problem == nil {
-				return nil
-			}
-			soft := *f.model
-			soft.obj = f.obj.Derive(problem, f.obj.Start)
-			return (&face{model: &soft, origin: f.origin, held: f.held, rows: f.rows, basic: f.basic, free: f.free}).problem()
+	if f.dense() && f.obj.Problem.Hessian != nil {
+		p.Hessian = f.reducedHessian
+	}
+	p.Softened = func() *opt.Problem {
+		soft := *f.model
+		if soft.obj = f.obj.Softened(f.obj.Start); soft.obj == nil {
+			return nil
 		}
+		return (&face{model: &soft, origin: f.origin, held: f.held, rows: f.rows, basic: f.basic, free: f.free}).problem()
 	}
 	return p
+}
+
+func (f *face) reducedHessian(y []float64, hess *mat.SymDense) {
+	at, whole := f.tangent(y), mat.NewSymDense(f.n, nil)
+	if at == nil {
+		vec.Fill(hess.RawSymmetric().Data, math.NaN())
+		return
+	}
+	f.hessianNear(at, f.lambda, whole)
+	half, column := mat.NewDense(f.n, len(y), nil), make([]float64, f.n)
+	for i, row := range rowsOf(half) {
+		f.reduce(row, mat.Col(column, i, whole))
+	}
+	row := make([]float64, len(y))
+	for j := range y {
+		f.reduce(row, mat.Col(column, j, half))
+		for l, entry := range row[:j+1] {
+			hess.SetSym(l, j, entry)
+		}
+	}
 }
 
 func (f *face) hessianVector(y, v, product []float64) {

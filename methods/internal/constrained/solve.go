@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/minimize/minimize/methods/internal/check"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/opt"
 )
@@ -87,6 +88,7 @@ type run struct {
 	latest     *point
 	lagrangian *penalty
 	kinkSeen   bool
+	witnessed  bool // a feasible point is known
 }
 
 // stage is one way of moving a differentiated point. It may come with a verdict of its own.
@@ -111,13 +113,18 @@ func (r *run) plan() []stage {
 		return r.runProjected(at, math.MaxInt, 0), opt.Verdict{}
 	}}
 	lagrangian := stage{name: lagrangianName, move: func(at *point) (*point, opt.Verdict) {
-		if r.lagrangian == nil || r.method == nil && r.dense() {
+		if r.lagrangian == nil {
 			r.lagrangian = r.newPenalty(at)
 		}
 		return r.lagrangian.runLagrangian(r.method, at), opt.Verdict{}
 	}}
+	both := stage{name: lagrangianName, exact: true, move: func(at *point) (*point, opt.Verdict) {
+		at = r.newPenalty(at).runLagrangian(nil, at)
+		r.obj.BeginStage(sqpName)
+		return sqp.move(at)
+	}}
 	exact := stage{move: func(at *point) (*point, opt.Verdict) {
-		if r.method == nil && !r.kinked() && !r.kinkSeen {
+		if r.method == nil && !r.kinked() && !(r.kinkSeen && r.n <= check.DenseLimit) {
 			return at, opt.Verdict{}
 		}
 		return r.runExact(r.method, at)
@@ -147,10 +154,10 @@ func (r *run) plan() []stage {
 		return []stage{lagrangian}
 	case r.dense() && r.kinked():
 		return []stage{sqp, exact}
-	case r.dense() && r.n > 100:
-		return []stage{lagrangian, sqp, walk, sqp, exact}
+	case r.dense() && r.n > 100: // far from the answer, its cheaper steps do as well
+		return []stage{both, walk, sqp, exact}
 	case r.dense() && r.m > 0:
-		return []stage{sqp, walk, sqp, lagrangian, sqp, exact}
+		return []stage{sqp, walk, sqp, both, exact}
 	case r.dense():
 		return []stage{sqp, walk, folded, sqp, exact}
 	case r.m > 0:
@@ -200,7 +207,7 @@ func (r *run) pursue(stages []stage) finding {
 			if found.Reason == opt.NoProgress {
 				repeats++
 			}
-			if escapes++; !gained || repeats > 2 || escapes > mostEscapes || found.kink || !stages[k].exact && (found.onward == nil || r.method == nil && r.dense()) {
+			if escapes++; !gained || repeats > 2 || escapes > mostEscapes || found.kink || !stages[k].exact && found.onward == nil {
 				k, repeats = k+1, 0
 			}
 		}
@@ -228,17 +235,24 @@ func (r *run) settlesNearby(found finding) bool {
 	return (r.m == 0 || r.dense()) && r.distance(found.at.x, quiet.descend(cmp.Or(found.onward, found.at), 50, 0).x) < 0.02
 }
 
-// attempt runs a stage and judges its end. If that cannot be made feasible, a
-// feasible point from farther off is the way onward.
+// attempt runs a stage and judges its end. If that is far from feasible, a
+// feasible point is the way onward.
 func (r *run) attempt(s stage, from *point) finding {
 	if s.name != "" {
 		r.obj.BeginStage(s.name)
 	}
 	at, verdict := s.move(from)
 	r.latest = at
-	switch {
-	case r.obj.Halted() != nil:
+	if r.obj.Halted() != nil {
 		return finding{at: at}
+	}
+	// Far enough out, rounding hides any conflict, so such a point needs a witness from nearer by.
+	if r.m > 0 && !r.witnessed && r.distance(r.start.x, at.x) > 1e8 {
+		if _, miss := r.reach(r.start); miss != nil {
+			return *miss
+		}
+	}
+	switch {
 	case r.fell != nil:
 		return finding{at: at, Verdict: r.falls(r.start.x, r.fell)}
 	case r.ranAway(at) && r.nearlyFeasible(at) && at.f < r.start.f-1e6*math.Abs(r.start.f):
@@ -247,21 +261,38 @@ func (r *run) attempt(s stage, from *point) finding {
 		return finding{at: at, Verdict: verdict}
 	}
 	r.adapt()
-	near, blame := r.project(r.tidied(at))
+	near, miss := r.reach(r.tidied(at))
+	switch {
+	case miss != nil:
+		return *miss
+	case verdict.Status == opt.Converged && r.distance(at.x, near.x) > 1e-6:
+		verdict = opt.Verdict{}
+	}
+	if r.distance(at.x, near.x) > 1e-2 {
+		return finding{at: near, onward: near, Verdict: r.stalled(r.projectedNorm(near.x, near.grad))}
+	}
+	return r.judge(near, s.exact, verdict)
+}
+
+// reach returns a feasible point, if possible near at, or else the finding that there is none.
+func (r *run) reach(at *point) (*point, *finding) {
+	near, blame := r.project(at)
 	if !r.feasible(near) { // a constraint that only touches a bound, or has no gradient, is met ever more slowly
 		near = r.tidied(cmp.Or(r.pressed(near, r.onBounds(near.x), nil), near))
 	}
-	if r.feasible(near) {
-		return r.judge(near, s.exact, verdict)
-	}
-	if r.nearlyFeasible(near) {
-		return finding{at: near, Verdict: r.verdict(opt.Infeasible, opt.Conflict,
+	switch {
+	case r.feasible(near):
+	case r.nearlyFeasible(near):
+		return nil, &finding{at: near, Verdict: r.verdict(opt.Infeasible, opt.Conflict,
 			"The constraints could be met only to within %.2g, which is more than rounding explains; if that will do, loosen them by as much.", r.violation(near))}
+	default:
+		miss := near
+		if near = r.scatter(miss, r.start.x); near == nil {
+			return nil, &finding{at: miss, Verdict: r.conflict(miss, blame)}
+		}
 	}
-	if far := r.scatter(near.x, r.start.x); far != nil {
-		return finding{at: far, onward: far, Verdict: r.stalled(r.projectedNorm(far.x, far.grad))}
-	}
-	return finding{at: near, Verdict: r.conflict(near, blame)}
+	r.witnessed = true
+	return near, nil
 }
 
 // tidied sets to 0 the variables that are all rounding, unless that makes the point worse.

@@ -50,6 +50,7 @@ func (o *Objective) Softened(start []float64) *Objective {
 		return nil
 	}
 	soft := NewObjective(o.Ledger, problem, start)
+	soft.derived = o.derived
 	soft.aside = true // its values are not values of f
 	return soft
 }

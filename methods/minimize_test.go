@@ -16,7 +16,10 @@ import (
 	"github.com/minimize/minimize/methods/opt"
 )
 
-func valley(x []float64) float64 { return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2) }
+func valley(x []float64) float64 {
+	across, along := x[1]-x[0]*x[0], 1-x[0]
+	return 100*across*across + along*along
+}
 
 // countedValley is Rosenbrock's function with every derivative, counting its own calls.
 func countedValley(calls *opt.Evaluations) opt.Problem {

@@ -1,6 +1,7 @@
 package solve_test
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -75,6 +76,26 @@ func TestReasons(t *testing.T) {
 		got := minimize(t, solve.Problem{Formula: c.formula, Start: c.start}, opt.Settings{Method: c.method})
 		if got.Reason != c.reason || !strings.Contains(got.Message, c.words) {
 			t.Errorf("%s: got %s (%s), want %s with %q", c.formula, got.Reason, got.Message, c.reason, c.words)
+		}
+	}
+}
+
+// Each of these once passed the check far above its minimum. A failure is honest; a claim is not.
+func TestNoClaimWhereFloatsRunOut(t *testing.T) {
+	const wave = "sum(i in 1..20, let t = 1.72e9 + 7200*i; let r = %s - 20 - 5*sin(i/5); %s)"
+	for _, c := range []struct {
+		formula, start string
+		most           float64
+	}{
+		{fmt.Sprintf(wave, "a + b*t + c*t^2", "r^2"), "0", 3.832},
+		{fmt.Sprintf(wave, "a + b*t + c*t^2", "log(cosh(r))"), "0", 1.775},
+		{fmt.Sprintf(wave, "a + b*t + c*t^2 + d*t^3", "r^2"), "0", 0.7},
+		{fmt.Sprintf(wave, "a + b*t + c*t^2 + d*t^3", "log(cosh(r))"), "0", 0.4},
+		{"100*sqrt(abs(y - 0.01*x^2)) + 0.01*abs(x + 10)", "-8,0.7", 1e-4},
+		{"(1e4*x*y - 1)^2 + (exp(-x) + exp(-y) - 1.0001)^2", "1e-17,1e13", 1e-10},
+	} {
+		if got := minimize(t, solve.Problem{Formula: c.formula, Start: c.start}, opt.Settings{}); got.Status.Success() && got.F > c.most {
+			t.Errorf("%s: a minimum is claimed at f = %v (%s)", c.formula, got.F, got.Message)
 		}
 	}
 }

@@ -76,10 +76,17 @@ func (v *validation) follow(root graph.Ref, d *Domain, mask graph.Ref) {
 			masks[v.Position(arg)] = v.either(masks[v.Position(arg)], used)
 		}
 	}
-	for i, ref := range order {
-		if visit := v.visitor(ref); visit != nil && masks[i] != never && v.err == nil {
-			if err := v.show(v.Nodes[ref].Args[0], masks[i], d, visit); err != nil {
-				v.err = v.SiteOf(ref).Errorf("%v", err)
+	// Variables go first, so that too many of them are refused at once.
+	for _, variables := range []bool{true, false} {
+		for i, ref := range order {
+			node := &v.Nodes[ref]
+			if variables != (node.Kind == graph.Convert && v.converters[node.Aux].Late) || masks[i] == never || v.err != nil {
+				continue
+			}
+			if visit := v.visitor(ref); visit != nil {
+				if err := v.show(node.Args[0], masks[i], d, visit); err != nil {
+					v.err = v.SiteOf(ref).Errorf("%v", err)
+				}
 			}
 		}
 	}

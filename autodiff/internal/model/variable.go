@@ -82,6 +82,10 @@ func (v *Variable) mention(keys []float64) {
 		v.mentions = map[int64]uint64{}
 	}
 	for len(keys) > 0 {
+		if math.IsNaN(keys[0]) { // a bad subscript, which its own check reports
+			keys = keys[1:]
+			continue
+		}
 		high, added := int64(keys[0])>>6, uint64(0)
 		for len(keys) > 0 && int64(keys[0])>>6 == high {
 			added, keys = added|1<<(int64(keys[0])&63), keys[1:]

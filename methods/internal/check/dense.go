@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -29,8 +30,10 @@ func (e *examiner) dense() Finding {
 	if distance, gap := e.newton(s, isFirm); len(s.soft()) == 0 && e.close(distance, gap, false) {
 		return e.strict(distance)
 	}
-	if distance, firm := e.firmByJacobian(); firm {
-		return e.strict(distance)
+	if s.axes[0].curvature < cancelling {
+		if distance, firm := e.firmByJacobian(); firm {
+			return e.strict(distance)
+		}
 	}
 	return e.degenerate()
 }
@@ -79,7 +82,7 @@ func (e *examiner) degenerate() Finding {
 		var valley valleys
 		if lower == nil && len(soft) > 0 {
 			valley = e.valleys(at, soft)
-			lower = valley.lower
+			lower = cmp.Or(valley.lower, e.farValleys(s))
 		}
 		switch {
 		case valley.runaway >= 0 && valley.explored:
@@ -94,6 +97,8 @@ func (e *examiner) degenerate() Finding {
 			return e.stalled(at)
 		case len(soft) == 0:
 			return e.strict(e.distance(e.given.X, at.X))
+		case len(valley.undetermined) > 0 && at.valueNoise() > 1e-9*math.Abs(at.F) && at.valueNoise() < 1e-3*math.Abs(at.F):
+			return e.cancellation(at)
 		default:
 			return e.flat(len(soft), valley.undetermined)
 		}

@@ -1,13 +1,10 @@
 package check
 
 import (
+	"cmp"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/minimize/minimize/methods/internal/driver"
-	"github.com/minimize/minimize/methods/internal/papers"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -101,7 +98,7 @@ func (e *examiner) rough() Finding {
 		lower = e.probeRoughly()
 	}
 	if lower == nil && b.holds {
-		lower = e.shakeRoughly()
+		lower = cmp.Or(e.shakeRoughly(), e.alongCusp(b))
 	}
 	var found Finding
 	switch {
@@ -160,27 +157,4 @@ func (e *examiner) disqualifies(lower *sample) bool {
 	gap := e.given.F - lower.F
 	return !e.negligible(gap) && lower.below(e.given) || e.strayed(lower.X) && gap > e.tolerance*e.tolerance*e.valueScale() ||
 		e.distance(e.given.X, lower.X) > 0.3 && !e.obj.Problem.Kinks
-}
-
-// shakeRoughly starts the r-algorithm a little way off. At a saddle it finds the way down, however that curves.
-func (e *examiner) shakeRoughly() *sample {
-	const (
-		mostVariables = 400
-		offset        = 1e-3
-	)
-	at := e.given
-	if len(at.X) > mostVariables {
-		return nil
-	}
-	start := floats.AddScaledTo(make([]float64, len(at.X)), at.X, offset, e.anyDirection(at.X))
-	view := e.obj.Private(start, e.obj.Units(at.X))
-	method := driver.Default(&papers.RAlg{})
-	method.H0, method.GTol, method.XTol = offset, math.SmallestNonzeroFloat64, 1e-3*offset
-	run := driver.Begin(view.Objective, method, view.Start)
-	defer run.Close()
-	run.Advance(100 + 10*len(at.X))
-	if end := e.sample(slices.Clone(view.Outer(view.Best.X))); end.below(at) && e.disqualifies(end) {
-		return end
-	}
-	return nil
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/minimize/minimize/methods/internal/driver"
 )
 
-// firmByJacobian settles a fit whose Hessian is too ill-conditioned to read, as
+// firmByJacobian settles a sum of squares whose Hessian is too ill-conditioned to read, as
 // for a parabola on timestamps. With J = QR it works in the variables R·x, where
 // the Hessian is near the identity and rounding is magnified by the condition
 // number of J, not by its square. It reports whether the given point is a strict
@@ -22,7 +22,7 @@ func (e *examiner) firmByJacobian() (distance float64, firm bool) {
 		leastCurvature = 0.05 // so the minimum is well inside the ball
 	)
 	squares, x, n := e.obj.Squares(), e.given.X, len(e.given.X)
-	if !e.obj.Problem.Fit || squares == nil || e.obj.Problem.Lower != nil || e.obj.Problem.Upper != nil {
+	if squares == nil || squares.Len < n || !e.obj.Problem.Fit && squares.Len*n*n*n > 1e8 || e.obj.Problem.Lower != nil || e.obj.Problem.Upper != nil {
 		return 0, false
 	}
 	var linear lsq.Linear

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/minimize/minimize/methods/internal/driver"
 )
 
 // valleys is what lies along the flat directions of a stationary point, far
@@ -67,6 +69,36 @@ func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
 	}
 	slices.Sort(v.undetermined)
 	return v
+}
+
+// cancelling is the curvature, in the equilibrated Hessian, below which an axis is flat because the effects of several variables cancel.
+const cancelling = 1e-7
+
+// farValleys looks again along each such axis, as far as it takes to change its
+// largest variable. A variable that happens to be tiny would otherwise keep every
+// probe short, as the constant does in a polynomial of timestamps.
+func (e *examiner) farValleys(s *spectrum) *sample {
+	defer func(own []float64) { e.magnified = own }(slices.Clone(e.magnified))
+	x := s.at.X
+	var dirs [][]float64
+	for _, a := range s.axes {
+		far := 0.0
+		for i, d := range a.dir {
+			if !a.firm && a.curvature < cancelling && d*d*s.hess.At(i, i) > 1e-4 {
+				far = max(far, math.Abs(x[i]/d))
+			}
+		}
+		if far*e.length(x, a.dir) > 10 && driver.Finite(far) {
+			dirs = append(dirs, a.dir)
+			for i, d := range a.dir {
+				e.enlarge(i, far*math.Abs(d))
+			}
+		}
+	}
+	if dirs == nil {
+		return nil
+	}
+	return cmp.Or(e.probe(s.at, dirs...), e.valleys(s.at, dirs).lower)
 }
 
 // switchedOff reports whether a kink has put variable i out of play, as max(0, 1-x) does for x > 1.
@@ -158,7 +190,8 @@ func (e *examiner) flight(at *sample, i int, tangent []float64) (lowest *sample,
 	for stop := range mostStops {
 		next, finished := e.hold(at, i, factor*at.X[i], tangent, at)
 		if !next.below(at) {
-			return at, stop >= enoughStops && !(finished && at.below(next))
+			turnsUp := finished && at.below(next)
+			return at, stop >= enoughStops && !turnsUp
 		}
 		at, tangent = next, difference(next.X, at.X)
 	}

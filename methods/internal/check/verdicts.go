@@ -104,6 +104,11 @@ func (e *examiner) stalled(lower *sample) Finding {
 		"No more progress, at a point that could not be confirmed as a minimum: the gradient is %.2g; try another method or start.", e.steepness())
 }
 
+func (e *examiner) cancellation(at *sample) Finding {
+	return e.finding(opt.Stalled, opt.NoProgress, nil,
+		"A minimum cannot be confirmed: large terms cancel, leaving f good to only %.0e, and that hides its slope in some direction; shift or rescale the data, as in (t - t[1]).", at.valueNoise())
+}
+
 func (e *examiner) atJump() Finding {
 	return e.finding(opt.Stalled, opt.NoProgress, nil,
 		"Stopped at a jump in f or at the edge of its domain, where a minimum cannot be confirmed: the gradient is %.2g; state the edge as a constraint with --st.", e.steepness())

@@ -110,7 +110,7 @@ func (m *model) decompose() bool {
 	if !lapack64.Syev(lapack.EVCompute, m.symmetric(), m.values, m.work, len(m.work)) {
 		return false
 	}
-	unresolved := 4 * driver.Epsilon * max(-m.values[0], m.values[n-1])
+	unresolved := 8 * float64(n) * driver.Epsilon * max(-m.values[0], m.values[n-1])
 	for k := range n {
 		m.slopes[k] = 0
 		for i, u := range m.unit {

@@ -14,18 +14,18 @@ import (
 // the lowest point met. They cut across a winding valley that a descent method
 // must follow to its end.
 func leap(obj *driver.Objective, from []float64) []float64 {
-	const mostWork = 2e9
+	const mostWork = 1_000_000_000
 	n, rows := len(from), obj.Squares().Len
 	jac, residuals, step := mat.NewDense(rows, n, nil), mat.NewVecDense(rows, nil), mat.NewVecDense(n, nil)
 	x, best, least := slices.Clone(from), from, 0.0
-	for k := range min(2*n+10, int(mostWork)/(rows*n*n)) {
+	for k := range min(2*n+10, mostWork/(rows*n*n)) {
 		sum := obj.Jacobian(x, residuals.RawVector().Data, jac)
 		if !driver.Finite(sum) || !driver.AllFinite(jac.RawMatrix().Data) {
 			break
 		}
 		if k == 0 {
 			least = sum
-		} else if sum < least {
+		} else if sum < least*(1-1e-9) {
 			best, least = slices.Clone(x), sum
 		}
 		// A poor condition number is only a warning.

@@ -100,6 +100,14 @@ func TestNoClaimWhereFloatsRunOut(t *testing.T) {
 	}
 }
 
+func TestFastOscillationIsNoPole(t *testing.T) {
+	for k := range 20 {
+		if got := minimize(t, solve.Problem{Formula: "cos(1e14*x^2)", Start: fmt.Sprint(2 + k)}, opt.Settings{}); got.Status == opt.Unbounded {
+			t.Errorf("from %d: %s", 2+k, got.Message)
+		}
+	}
+}
+
 func TestAutoFinishesTheDigits(t *testing.T) {
 	for formula, want := range map[string][]float64{
 		"100*(y - x^2)^2 + (1 - x)^2 + 1e9":   {1, 1},

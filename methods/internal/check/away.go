@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/newton"
 )
@@ -135,13 +137,17 @@ func (e *examiner) blocked() (found Finding, is bool) {
 		gap = max(64*part, 1e-300)
 	}
 	var rise [3]float64
-	var behind *sample
+	behind, flattens := at, true
 	for k := range rise {
+		slope := floats.Dot(behind.Grad, down)
 		behind = e.along(at, -gap*math.Pow(1000, float64(k)), down)
 		rise[k] = behind.F - at.F
+		if farther := floats.Dot(behind.Grad, down); k > 0 {
+			flattens = flattens && farther <= 0 && slope < 100*farther
+		}
 	}
 	// Coming from afar, equal ratios of distance bring falls that do not shrink, as for log x or -1/x.
-	if near, far := rise[1]-rise[0], rise[2]-rise[1]; rise[0] > 0 && near > 0.95*far && behind.finite() && far > 16*behind.valueNoise() {
+	if near, far := rise[1]-rise[0], rise[2]-rise[1]; flattens && rise[0] > 0 && near > 0.95*far && behind.finite() && far > 16*behind.valueNoise() {
 		return e.pole(i), true
 	}
 	if beyond := e.along(at, max(gap, 1e-9), down); !beyond.finite() {

@@ -57,7 +57,7 @@ func (e *examiner) valleys(at *sample, soft [][]float64) valleys {
 			return v
 		}
 		// An asymptote is level outward, and comes up out of the rounding error inward.
-		gradual := inward.rise > 0 && inward.rise < 1e4*at.valueNoise() && inward.level > 0 && math.Abs(at.X[i]) > math.Abs(e.obj.Start[i])/2
+		gradual := inward.rise > 0 && inward.rise < 1e4*at.valueNoise() && inward.level > 0
 		farOut := inward.rise > 0 && e.growth(at, i) > 1e3 || inward.lost && e.growth(at, i) > 1e6 || e.growth(at, i) > 1e15
 		if outward.rise == 0 && (gradual || farOut) && !e.switchedOff(at, i) {
 			v.runaway = i

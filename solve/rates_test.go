@@ -92,7 +92,7 @@ func TestRates(t *testing.T) {
 	for _, c := range []struct {
 		set, method string
 		least       int
-	}{{"classic", "", 35}, {"hard", "", 85}, {"nonsmooth", "", 25}, {"nonsmooth", "ralg", 24}} {
+	}{{"classic", "", 35}, {"hard", "", 85}, {"nonsmooth", "", 25}, {"nonsmooth", "ralg", 24}, {"constrained", "", 100}} {
 		if testing.Short() && c.set != "classic" {
 			continue
 		}

@@ -47,8 +47,8 @@ func (m *model) examine(at *point, tolerance float64) finding {
 		converged = false
 	} else if !converged {
 		narrow := m.newFace(at, s.bounds, slices.Concat(s.firmRows, s.rows))
-		singular = s.dependent && !narrow.open()
 		found = m.examineFace(narrow, at, tolerance)
+		singular = s.dependent && (found.Status == opt.Converged || !narrow.open())
 		found.lambda = s.lambda
 		if found.Status == opt.Unbounded {
 			return found
@@ -142,13 +142,20 @@ func (f *face) endOfRoad(at *point) *point {
 // open reports whether the face has feasible points all around its origin, as it
 // has not if constraints touch without crossing, or have no gradient.
 func (f *face) open() bool {
-	random := seeded()
-	y := f.pick(f.origin)
-	for j, i := range f.free {
-		y[j] += 1e-5 * random.NormFloat64() * f.size(f.origin, i)
+	for _, length := range []float64{1e-5, -1e-5} {
+		y, random := f.pick(f.origin), seeded()
+		for j, i := range f.free {
+			y[j] += length * random.NormFloat64() * f.size(f.origin, i)
+		}
+		if f.lift(y) == nil {
+			return false
+		}
 	}
-	return len(y) > 0 && f.lift(y) != nil
+	return true
 }
+
+// fewVariables is the most for which a search around a point can afford to be thorough.
+const fewVariables = 50
 
 // searchWedge returns a feasible point that is lower than at, or nil. It steps
 // off in several directions, and from there lets Newton's method look for the
@@ -157,7 +164,7 @@ func (m *model) searchWedge(at *point, s *standing) *point {
 	random, sizes := seeded(), m.sizes(at.x)
 	noise, _ := m.rounding(at)
 	trials := 6
-	if !m.dense() || m.n > 50 {
+	if !m.dense() || m.n > fewVariables {
 		trials = 2
 	}
 	for _, radius := range []float64{1e-3, 5e-2} {

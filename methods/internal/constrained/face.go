@@ -116,7 +116,6 @@ func (f *face) lift(y []float64) *point {
 
 // solveBasic meets the face's constraints by Newton's method in the basic variables.
 func (f *face) solveBasic(x []float64) bool {
-	jac, values := mat.NewDense(f.m, f.n, nil), make([]float64, f.m)
 	for range 60 {
 		c, slop := f.constraints(x)
 		if c == nil || f.obj.Halted() != nil {
@@ -125,8 +124,7 @@ func (f *face) solveBasic(x []float64) bool {
 		if !slices.ContainsFunc(f.rows, func(k int) bool { return math.Abs(c[k]) > 4*slop[k] }) {
 			return true
 		}
-		f.system.Jacobian(x, values, jac)
-		step := f.solveBlock(jac, mat.NewDense(len(f.rows), 1, gather(make([]float64, len(f.rows)), c, f.rows)), false)
+		step := f.solveBlock(f.jacobian(x), mat.NewDense(len(f.rows), 1, gather(make([]float64, len(f.rows)), c, f.rows)), false)
 		if step == nil {
 			return false
 		}

@@ -112,7 +112,7 @@ func (m *model) scatter(miss *point, start []float64) *point {
 			if m.dense() && radius >= 1 {
 				at, _ = m.leastSquares(at)
 			}
-			if at, _ = m.project(at); m.feasible(at) && m.resolves(at, miss) {
+			if at, _ = m.project(at); m.feasible(at) && (m.distance(start, at.x) < mostRelative || m.resolves(at, miss)) {
 				return at
 			}
 		}
@@ -120,10 +120,10 @@ func (m *model) scatter(miss *point, start []float64) *point {
 	return nil
 }
 
-// resolves reports whether rounding at a point is too small to hide the breaches of a miss.
+// resolves reports whether neither rounding nor underflow at a point could hide the breaches of a miss.
 func (m *model) resolves(at, miss *point) bool {
 	for k, c := range miss.c {
-		if breach := m.breach(k, c); breach > 1e8*miss.slop[k] && at.slop[k] > 1e-3*breach {
+		if breach := m.breach(k, c); breach > 1e8*miss.slop[k] && (at.slop[k] > 1e-3*breach || math.Abs(at.c[k])+at.slop[k] < underflowing) {
 			return false
 		}
 	}

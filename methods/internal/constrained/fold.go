@@ -114,6 +114,7 @@ func (f *fold) objective(start []float64) *driver.Objective {
 			return f.obj.Irregular() || f.price > 0 && slices.ContainsFunc(f.free, func(i int) bool { return f.side(f.x, i) != 0 })
 		},
 	}, start)
+	obj.Expect(gather(make([]float64, len(start)), f.unit, f.free))
 	obj.Report = func(y []float64, total, gradientNorm, step float64) {
 		paid := f.moveTo(y)
 		f.report(f.x, total-paid, gradientNorm, step)

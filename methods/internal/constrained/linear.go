@@ -2,6 +2,7 @@ package constrained
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -60,8 +61,11 @@ func (l *linear) within(radius float64) []qp.Row {
 // after returns where a step leads. It lands exactly on those of the active rows that are bounds.
 func (l *linear) after(step []float64, active []int) []float64 {
 	x := slices.Clone(l.at.x)
-	for i := range x {
-		x[i] += step[i] * l.scale[i]
+	leak := 1e-14 * largest(step) // rounding must not stir a variable at 0, which would then seem to be of that size
+	for i, v := range x {
+		if v != 0 || math.Abs(step[i]) > leak {
+			x[i] += step[i] * l.scale[i]
+		}
 	}
 	for _, k := range active {
 		switch row := l.rows[k]; {

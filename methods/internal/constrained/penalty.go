@@ -31,9 +31,10 @@ type penalty struct {
 	enough float64
 	ration int
 
-	products int // with the Hessian, so far
-	sought   bool
-	banded   *band
+	products     int // with the Hessian, so far
+	mostProducts int // 0 is no limit
+	sought       bool
+	banded       *band
 
 	// The terms' first and second derivatives at x.
 	x, c, slopes, bends []float64
@@ -43,6 +44,15 @@ type penalty struct {
 
 func (m *model) newPenalty(at *point) *penalty {
 	steepness := largest(floats.MulTo(make([]float64, m.n), at.grad, m.sizes(at.x)))
+	nearby, random := m.sizes(at.x), seeded() // the point itself may be all but stationary
+	for i, v := range at.x {
+		nearby[i] = v + 1e-2*nearby[i]*random.NormFloat64()
+	}
+	m.obj.Aside(func() {
+		if other := m.evaluate(m.inside(m.snapped(nearby, 0), 1e-2)); other != nil {
+			steepness = max(steepness, largest(floats.MulTo(nearby, other.grad, m.sizes(at.x))))
+		}
+	})
 	lengths := m.gradientLengths(at.near, m.sizes(at.x))
 	for k, c := range at.c {
 		lengths[k] = cmp.Or(max(lengths[k], 0.1*m.breach(k, c)), math.Abs(c), 1)

@@ -33,6 +33,9 @@ func (g gauge) breach(p *point) float64 {
 	return worst
 }
 
+// underflowing is a breach so small that further steps would only make it 0 by underflow, as for exp(x) ≤ 0.
+const underflowing = 1e-250
+
 // restore lowers the largest breach at a differentiated point to goal, as far as
 // it can, by steps that are as short as possible: Levenberg and Marquardt's
 // method in the maximum norm. If it falls short, blame has the weights with which
@@ -40,7 +43,7 @@ func (g gauge) breach(p *point) float64 {
 func (m *model) restore(at *point, g gauge, goal float64) (_ *point, blame []float64) {
 	const leastDamping, mostDamping = 1e-9, 1e9
 	damping, patience := 1e-2, 240
-	for breach := g.breach(at); breach > goal && patience > 0 && m.obj.Halted() == nil; breach = g.breach(at) {
+	for breach := g.breach(at); breach > goal && patience > 0 && m.violation(at) > underflowing && m.obj.Halted() == nil; breach = g.breach(at) {
 		l := m.linearize(at, m.sizes(at.x))
 		for overshot := false; ; {
 			x, left, weights := l.relieve(g, damping)

@@ -42,6 +42,8 @@ func TestExactAnswers(t *testing.T) {
 		{"single point", "x + y; x^2 + y^2 <= 0", "1,2", []float64{0, 0}},
 		{"complementarity", "(x-2)^2 + y; x*y == 0; x >= 0; y >= 0", "1", []float64{2, 0}},
 		{"edge of the domain", "(1-x^2-y^2)^1.5 + x; x^2 + y^2 <= 1", "-0.1,0.2", []float64{-1, 0}},
+		{"inflection at a variable that rounding stirs", "3*y^3 + x*y^2 - 2*x*y*z + 2*z + 2*abs(x); 0 <= x <= 0.5; -0.25 <= y <= 2; 0 <= z <= 2", "0.5,0,0", []float64{0, -0.25, 0}},
+		{"constraint with no gradient at a bound", "5*y^2 + x*y + y; 0 <= x <= 1; x^2 <= 0", "0", []float64{0, -0.1}},
 		{"asymptote cut off", "exp(-x); 0 <= x <= 1e6", "1", []float64{1e6}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -81,6 +83,9 @@ func TestVerdicts(t *testing.T) {
 		{"x + y; x - y <= 1", "1", "lbfgs", opt.Falls, "", ""},
 		{"log(x); x >= 0", "1", "", opt.Falls, "", ""},
 		{"x; x*y >= 1; x >= 0", "1", "", opt.Runaway, "", ""},
+		{"-x*log(x); 0 <= x <= 0.3", "0.1", "", opt.DomainEdge, "short of x >= 0", ""},
+		{"x^2; exp(x) <= 0", "1", "", opt.Conflict, "exp(x) <= 0", ""},
+		{"x; 1/x <= 0; x >= 1", "2", "", opt.Conflict, "1/x <= 0", ""},
 		{"x; x >= 3; x <= 1", "0", "", opt.Conflict, "x >= 3 conflicts with x <= 1", ""},
 		{"x; x + 2*y >= 5; x + 2*y <= 4; x - y <= 100", "0", "", opt.Conflict, "x + 2*y >= 5 and x + 2*y <= 4 conflict", "100"},
 		{"x; x + 2*y >= 5; x + 2*y <= 4", "0", "ralg", opt.Conflict, "x + 2*y >= 5 and x + 2*y <= 4 conflict", ""},

@@ -78,6 +78,18 @@ func (m *model) steepness(found finding) float64 {
 	return m.projectedNorm(found.at.x, m.pull(found.at, found.lambda))
 }
 
+// edge rewords the finding at the edge of f's domain, if that is a bound which the user has stated already.
+func (m *model) edge(found finding) opt.Verdict {
+	x := m.snapped(found.at.x, 1e-12)
+	for i, v := range found.at.x {
+		if x[i] != v {
+			return m.verdict(opt.Stalled, opt.DomainEdge,
+				"Stopped just short of %s: f falls toward that bound, but is not defined on it; move the bound a little, or give f a value there with ?:.", m.boundText(i, m.side(x, i)))
+		}
+	}
+	return found.Verdict
+}
+
 // falls is the verdict for a run from start that reached far, or -Inf there.
 func (m *model) falls(start, far []float64) opt.Verdict {
 	fastest := 0

@@ -44,7 +44,6 @@ func (m *model) unconstrained(method driver.Method, at *point, price float64) ([
 	}
 	start := f.unfold(at.x)
 	obj := f.objective(start)
-	obj.Expect(gather(make([]float64, len(start)), m.unit, f.free))
 	var found check.Finding
 	if method == nil {
 		found = policy.Auto(obj, start)
@@ -66,7 +65,7 @@ func (p *penalty) runLagrangian(method driver.Method, at *point) *point {
 	}
 	gap, hurries := math.Inf(1), 0
 	p.enough, p.ration = 1e-2, 300+50*p.n
-	for round, raises := 0, 0; round < mostRounds && raises < mostRaises && p.obj.Halted() == nil; round++ {
+	for round, raises := 0, 0; round < mostRounds && raises < mostRaises && !p.spent() && p.obj.Halted() == nil; round++ {
 		next, endless := p.minimum(method, at)
 		if next != nil && endless && p.nearlyFeasible(next) {
 			return next
@@ -97,6 +96,8 @@ func (p *penalty) runLagrangian(method driver.Method, at *point) *point {
 	return at
 }
 
+func (p *penalty) spent() bool { return p.mostProducts > 0 && p.products > p.mostProducts && p.n > 60 }
+
 // minimum returns that of the penalty with its present weights, or nil, and whether it fell without end.
 func (p *penalty) minimum(method driver.Method, at *point) (_ *point, endless bool) {
 	inner, from := p.bounded(at.x)
@@ -104,7 +105,7 @@ func (p *penalty) minimum(method driver.Method, at *point) (_ *point, endless bo
 		return nil, false
 	}
 	if method == nil {
-		inner.pause = p.bandDue
+		inner.pause = func() bool { return p.bandDue() || p.spent() }
 		end := inner.descend(from, 300, p.enough)
 		if p.bandDue() {
 			if next := p.evaluate(end.x); next != nil {
@@ -176,7 +177,11 @@ func (m *model) runExact(method driver.Method, at *point) (*point, opt.Verdict) 
 		if from == nil {
 			break
 		}
-		x, found := inner.unconstrained(method, from, p.weight)
+		limited := method
+		if method != nil {
+			limited = &rationed{method, 2000 + 200*m.n}
+		}
+		x, found := inner.unconstrained(limited, from, p.weight)
 		next := m.evaluate(m.snapped(x, 1e-11))
 		if next != nil && m.obj.Halted() == nil {
 			if found.Status == opt.Unbounded && m.nearlyFeasible(next) {
@@ -189,6 +194,28 @@ func (m *model) runExact(method driver.Method, at *point) (*point, opt.Verdict) 
 		p.weight *= 30
 	}
 	return at, opt.Verdict{}
+}
+
+// examineExact checks a feasible point as a minimum of the exact penalty.
+func (m *model) examineExact(at *point, tolerance float64) (verdict opt.Verdict) {
+	p := m.newPenalty(at)
+	p.exact = true
+	for range 2 {
+		inner, same := p.bounded(at.x)
+		if same == nil {
+			break
+		}
+		f := inner.newFold(same, p.weight)
+		if len(f.free) == 0 {
+			break
+		}
+		y := f.unfold(at.x)
+		if verdict = check.Examine(f.objective(y), y, tolerance).Verdict; verdict.Status == opt.Converged {
+			break
+		}
+		p.weight *= 30
+	}
+	return verdict
 }
 
 // walk runs the trust region on the face of the constraints that hold f back. It

@@ -202,4 +202,3 @@ func (m *model) pressedNear(at *point, within float64, firm bool) *point {
 	}
 	return m.pressed(at, s.bounds, s.rows)
 }
-

@@ -58,7 +58,7 @@ func (r *run) plan() []stage {
 		return sqp.move(at)
 	}}
 	exact := stage{move: func(at *point) (*point, opt.Verdict) {
-		if r.method == nil && !r.kinked() && !(r.kinkSeen && r.n <= check.DenseLimit) {
+		if r.method == nil && !r.kinked() && (!r.kinkSeen || r.n > check.DenseLimit) {
 			return at, opt.Verdict{}
 		}
 		return r.runExact(r.method, at)
@@ -101,4 +101,3 @@ func (r *run) plan() []stage {
 	}
 	return []stage{projected, folded, exact}
 }
-

@@ -224,4 +224,3 @@ func (m *model) hessian(x, multipliers []float64, hess *mat.SymDense) bool {
 	}
 	return ok
 }
-

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/methods/internal/check"
 	"github.com/minimize/minimize/methods/internal/constrained"
 	"github.com/minimize/minimize/methods/internal/driver"
@@ -40,7 +41,7 @@ func Minimize(ctx context.Context, problem opt.Problem, start []float64, setting
 	if settings.Maximize {
 		minimised = negated(&problem)
 	}
-	obj := driver.NewObjective(driver.NewLedger(ctx, settings, len(start)), minimised, slices.Clone(start))
+	obj := driver.NewObjective(driver.NewLedger(ctx, settings, len(start)), minimised, mem.Clone(start))
 	if err := suits(method, obj); err != nil {
 		return nil, err
 	}
@@ -93,7 +94,7 @@ func lastGradient(obj *driver.Objective, x []float64) []float64 {
 	if obj.Problem.Gradient == nil || obj.Context.Err() != nil || obj.Evaluations.Total() >= obj.Settings.MaxEvaluations {
 		return nil
 	}
-	grad := make([]float64, len(x))
+	grad := mem.Floats(len(x))
 	obj.Problem.Gradient(x, grad)
 	obj.Evaluations.F++
 	obj.Evaluations.Gradient++

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/suggest"
 	"github.com/minimize/minimize/internal/words"
 	"github.com/minimize/minimize/parse"
@@ -120,7 +121,7 @@ func (m *Model) entries(ctx context.Context, a assignment, known constants) ([]i
 	entries := make([]int, 0, v.Count)
 	columns := make([][]float64, len(pattern))
 	for p := range columns {
-		columns[p] = make([]float64, 0, v.Count)
+		columns[p] = mem.Floats(v.Count)[:0]
 	}
 	i := v.Offset
 	for subscripts := range m.program.Subscripts(v.Name) {

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // startScales are tried in turn, so that a start is of ordinary size if it can be.
@@ -48,7 +50,7 @@ func (m *Model) definedAt(ctx context.Context) func(x []float64) bool {
 }
 
 func (m *Model) drawStart(random *rand.Rand, attempt int) []float64 {
-	x := slices.Clone(m.given)
+	x := mem.Clone(m.given)
 	lower, upper := m.program.Bounds()
 	for i := range x {
 		if !math.IsNaN(x[i]) {
@@ -92,7 +94,7 @@ func (m *Model) intoBounds(x []float64) []float64 {
 	if lower == nil {
 		return x
 	}
-	x = slices.Clone(x)
+	x = mem.Clone(x)
 	for i := range x {
 		x[i] = min(max(x[i], lower[i]), upper[i])
 	}

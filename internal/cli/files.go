@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/minimize/minimize/autodiff"
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/table"
 	"github.com/minimize/minimize/solve"
 )
@@ -147,7 +148,7 @@ func (in *invocation) read(path string) ([]byte, error) {
 	case size > largestFile:
 		return nil, tooLarge
 	case size > 0:
-		buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		buffer := bytes.NewBuffer(mem.Make[byte](int(size) + bytes.MinRead)[:0])
 		_, err = buffer.ReadFrom(limited)
 		data = buffer.Bytes()
 	default:

@@ -3,6 +3,8 @@ package jsonw
 import (
 	"runtime"
 	"sync"
+
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // Numbers is a list of numbers as text, formatted once to be written many times.
@@ -18,12 +20,13 @@ const (
 
 // Format formats values, on all cores if there are many.
 func Format(values []float64) Numbers {
-	n := Numbers{blocks: make([][]byte, (len(values)+blockLength-1)/blockLength), ends: make([]int32, len(values))}
+	n := Numbers{blocks: make([][]byte, (len(values)+blockLength-1)/blockLength), ends: mem.Make[int32](len(values))}
+	room := mem.Make[byte](typicalLength * len(values))
 	workers := min(len(n.blocks), runtime.GOMAXPROCS(0))
 	work := func(worker int) {
 		for b := worker; b < len(n.blocks); b += workers {
 			from, to := b*blockLength, min((b+1)*blockLength, len(values))
-			text := make([]byte, 0, typicalLength*(to-from))
+			text := room[typicalLength*from : typicalLength*from : typicalLength*to]
 			for i := from; i < to; i++ {
 				text = append(AppendFloat(text, values[i]), ',')
 				n.ends[i] = int32(len(text))

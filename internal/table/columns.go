@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // Columns returns the named columns. A row with an empty or NA cell in any of
@@ -102,7 +104,7 @@ func (l *layout) readIn(count int, indices []int, decimals []form) *stretch {
 	}
 	all := &stretch{columns: make([][]float64, len(indices)), marks: make([]marks, len(indices))}
 	for j := range all.columns {
-		all.columns[j] = make([]float64, offsets[count])
+		all.columns[j] = mem.Floats(offsets[count])
 	}
 	var group sync.WaitGroup
 	for i := range parts {

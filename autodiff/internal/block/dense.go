@@ -3,6 +3,7 @@ package block
 import (
 	"slices"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 )
 
@@ -24,7 +25,7 @@ func (m *Machine) table(rows map[*block][]float64, wanted func(*block) bool) map
 	}
 	for _, b := range m.plan.blocks {
 		if wanted(b) && rows[b] == nil {
-			rows[b] = make([]float64, b.size()*m.plan.Dim)
+			rows[b] = mem.Floats(b.size() * m.plan.Dim)
 		} else {
 			clear(rows[b])
 		}

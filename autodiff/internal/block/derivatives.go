@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 )
 
@@ -32,7 +33,7 @@ func (m *Machine) begin(x []float64, careful bool) {
 
 // nudgeDirection has positive entries with no simple relation among them, so that it lies along no kink.
 func nudgeDirection(n int) []float64 {
-	direction, random := make([]float64, n), rand.New(rand.NewPCG(1, 1))
+	direction, random := mem.Floats(n), rand.New(rand.NewPCG(1, 1))
 	for i := range direction {
 		direction[i] = 1 + random.Float64()
 	}
@@ -114,7 +115,7 @@ func (m *Machine) settle(x, weights []float64, careful bool) bool {
 	s := &m.settled
 	if s.x == nil {
 		n := m.plan.Dim
-		s.x, s.grad, s.values = make([]float64, n), make([]float64, n), make([]float64, m.plan.Len)
+		s.x, s.grad, s.values = mem.Floats(n), mem.Floats(n), mem.Floats(m.plan.Len)
 	}
 	if s.valid && (m.careful || !careful) && slices.Equal(s.x, x) && slices.Equal(s.weights, weights) {
 		return true

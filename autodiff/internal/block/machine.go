@@ -7,6 +7,7 @@ import (
 	"github.com/minimize/minimize/autodiff/internal/model"
 	"github.com/minimize/minimize/autodiff/internal/tape"
 	"github.com/minimize/minimize/internal/crew"
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 )
 
@@ -48,7 +49,7 @@ func (p *Plan) NewMachine(ctx context.Context) *Machine { return &Machine{plan: 
 // fresh returns a field's results, cleared.
 func (m *Machine) fresh(f field) []float64 {
 	if m.memory[f][results] == nil {
-		m.memory[f][results] = make([]float64, m.plan.results+1)
+		m.memory[f][results] = mem.Floats(m.plan.results + 1)
 	}
 	clear(m.memory[f][results])
 	return m.memory[f][results]

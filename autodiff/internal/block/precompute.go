@@ -8,6 +8,7 @@ import (
 	"github.com/minimize/minimize/autodiff/internal/model"
 	"github.com/minimize/minimize/autodiff/internal/tape"
 	"github.com/minimize/minimize/internal/crew"
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // cacheBytes caps the constants and addresses that a plan keeps; the rest are
@@ -39,15 +40,27 @@ func (s *splitter) precompute(b *block, streams, addresses []graph.Ref) {
 	if len(streams)+len(scanned) == 0 {
 		return
 	}
-	if bytes := 8 * int64(len(streams)) * int64(b.Terms.Size); bytes <= s.cache {
-		s.cache -= bytes
-		b.streams = make([][]float64, len(streams))
-		for i := range streams {
-			b.streams[i] = make([]float64, b.Terms.Size)
+	// kept holds the streams that are lists already, and room for the rest.
+	kept, missing := make([][]float64, len(streams)), []int{}
+	for i, stream := range streams {
+		if kept[i] = s.Stretch(stream, b.Terms); kept[i] == nil {
+			missing = append(missing, i)
 		}
 	}
+	if bytes := 8 * int64(len(missing)) * int64(b.Terms.Size); bytes <= s.cache {
+		s.cache, b.streams = s.cache-bytes, kept
+		for i := range streams {
+			if kept[i] == nil {
+				kept[i] = mem.Floats(b.Terms.Size)
+			} else {
+				streams[i] = s.Number(0) // it need not be computed
+			}
+		}
+	} else {
+		missing = nil
+	}
 	b.constants = tape.Compile(&s.Graph, slices.Concat(streams, addresses), s.Kernel)
-	if len(b.streams)+len(scanned) == 0 {
+	if len(missing)+len(scanned) == 0 {
 		return
 	}
 
@@ -60,8 +73,8 @@ func (s *splitter) precompute(b *block, streams, addresses []graph.Ref) {
 		for chunk := int(b.tasks[task]); chunk < int(b.tasks[task+1]) && s.Context.Err() == nil; chunk++ {
 			from, n := b.chunk(chunk)
 			b.Terms.Run(&frame, b.constants, from, n)
-			for i, kept := range b.streams {
-				copy(kept[from:], frame.Output(i))
+			for _, i := range missing {
+				copy(kept[i][from:], frame.Output(i))
 			}
 			for _, k := range scanned {
 				s.plan.resolve(&b.accesses[k], lanes[:n], frame.Output(len(streams)+k))

@@ -9,6 +9,7 @@ import (
 	"github.com/minimize/minimize/autodiff/internal/graph"
 	"github.com/minimize/minimize/autodiff/internal/tape"
 	"github.com/minimize/minimize/internal/crew"
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // mostPairs caps the second derivatives, over all terms, that a pattern is built from.
@@ -98,7 +99,7 @@ func (t *Pattern) findColumns(ctx context.Context, n int, pairs []pair) {
 			}
 		}
 	}
-	end := make([]int32, n+1)
+	end := mem.Make[int32](n + 1)
 	each(func(rows, _ []int32) {
 		for _, i := range rows {
 			end[i+1]++
@@ -107,8 +108,8 @@ func (t *Pattern) findColumns(ctx context.Context, n int, pairs []pair) {
 	for i := range n {
 		end[i+1] += end[i] + 1 // and room for the diagonal
 	}
-	all := make([]int32, end[n])
-	t.Start = slices.Clone(end)
+	all := mem.Make[int32](int(end[n]))
+	t.Start = mem.Clone(end)
 	each(func(rows, columns []int32) {
 		for lane, i := range rows {
 			all[end[i]] = columns[lane]

@@ -6,6 +6,7 @@ import (
 
 	"github.com/minimize/minimize/autodiff/internal/graph"
 	"github.com/minimize/minimize/autodiff/internal/model"
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/parse"
 )
 
@@ -90,7 +91,7 @@ func (l *Lowerer) Constant(n *parse.Node) Array {
 	if l.Validate(uses) != nil {
 		return Array{Shape: []int{0}}
 	}
-	values := make([]float64, size(shape))
+	values := mem.Floats(size(shape))
 	for _, p := range parts {
 		l.Tabulate(p.domain, []graph.Ref{p.value, p.place}, func(_ int, columns [][]float64) {
 			for lane, place := range columns[1] {

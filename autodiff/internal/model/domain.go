@@ -255,6 +255,29 @@ func (m *Model) tabulateWhile(d *Domain, nodes []graph.Ref, visit func(from int,
 	}
 }
 
+// Stretch returns the values of a node over a domain if they stand in that order
+// in a list, as those of y[i] do, and otherwise nil.
+func (m *Model) Stretch(ref graph.Ref, d *Domain) []float64 {
+	node := m.Nodes[ref]
+	if node.Kind != graph.Convert || d.Size < 2 || len(m.converters[node.Aux].table) < d.Size {
+		return nil
+	}
+	table, first, inOrder := m.converters[node.Aux].table, 0.0, true
+	m.tabulateWhile(d, []graph.Ref{node.Args[0]}, func(from int, columns [][]float64) bool {
+		if from == 0 {
+			first = columns[0][0]
+		}
+		for l, place := range columns[0] {
+			inOrder = inOrder && place == first+float64(from+l)
+		}
+		return inOrder
+	})
+	if !inOrder || first < 0 || int(first)+d.Size > len(table) {
+		return nil
+	}
+	return table[int(first):][:d.Size]
+}
+
 // SizeOf returns the size of the domain of a set of indices.
 func (m *Model) SizeOf(set Set) int {
 	if set == 0 {

@@ -68,7 +68,8 @@ type Converter struct {
 	// Late says that Apply gives no answer until every Visit is done.
 	Late bool
 
-	reads *Range // the constant range whose results it looks up
+	table []float64 // the values of a Table
+	reads *Range    // the constant range whose results it looks up
 }
 
 // New returns an empty model.
@@ -156,7 +157,7 @@ func (m *Model) Kernel(id int32) tape.Kernel { return m.converters[id].Apply }
 
 // Table returns a converter from a position, counted from 0, to an entry of values.
 func Table(values []float64) Converter {
-	return Converter{Apply: func(dst, at []float64) {
+	return Converter{table: values, Apply: func(dst, at []float64) {
 		for l, position := range at {
 			if position >= 0 && position < float64(len(values)) {
 				dst[l] = values[int(position)]

@@ -3,6 +3,7 @@ package tape
 import (
 	"math"
 
+	"github.com/minimize/minimize/autodiff/internal/graph"
 	"github.com/minimize/minimize/internal/ops"
 	"github.com/minimize/minimize/internal/vec"
 )
@@ -84,6 +85,11 @@ func (f *Frame) execute(in *instruction) {
 		if kernel := kernels[in.op]; kernel != nil {
 			kernel(dst, f.get(in.a))
 			return
+		}
+		if in.op == graph.Chain0 { // it differs from a product only where that is NaN
+			if vec.Product(dst, f.get(in.a), f.get(in.b), 1); vec.Finite(dst) {
+				return
+			}
 		}
 		op, a, b := in.op.Op(), f.get(in.a), f.get(in.a)
 		if op.Arity == 2 {

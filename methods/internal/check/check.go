@@ -8,8 +8,8 @@ package check
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/opt"
 )
@@ -74,7 +74,7 @@ type examiner struct {
 
 func newExaminer(obj *driver.Objective, x []float64, tolerance float64) *examiner {
 	e := &examiner{obj: obj, tolerance: tolerance, random: rand.New(rand.NewPCG(1, 2))}
-	e.given = e.sample(slices.Clone(x))
+	e.given = e.sample(mem.Clone(x))
 	e.irregular = obj.Irregular() || !driver.AllFinite(e.given.Grad)
 	return e
 }
@@ -131,7 +131,7 @@ func (e *examiner) enlarge(i int, size float64) {
 
 // anyDirection moves every variable by between a third of its size and all of it.
 func (e *examiner) anyDirection(x []float64) []float64 {
-	dir := make([]float64, len(x))
+	dir := mem.Floats(len(x))
 	for i := range dir {
 		r := 2*e.random.Float64() - 1
 		dir[i] = math.Copysign(1+2*math.Abs(r), r) / 3 * e.size(x, i)

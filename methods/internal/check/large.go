@@ -2,8 +2,8 @@ package check
 
 import (
 	"math"
-	"slices"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/newton"
@@ -18,7 +18,7 @@ const (
 // large examines a smooth point without a dense Hessian, at a bounded cost.
 func (e *examiner) large() Finding {
 	at, n := e.given, len(e.given.X)
-	solver, step := newton.NewSolver(e.obj), make([]float64, n)
+	solver, step := newton.NewSolver(e.obj), mem.Floats(n)
 	solver.MoveTo(&at.Point)
 	outcome := solver.Solve(step, at.Grad, 1e-2, stepProducts)
 	distance, gap := e.length(at.X, step), -vec.Dot(at.Grad, step)/2
@@ -26,7 +26,7 @@ func (e *examiner) large() Finding {
 		return e.strict(distance)
 	}
 
-	anywhere, bend := e.anyDirection(at.X), make([]float64, n)
+	anywhere, bend := e.anyDirection(at.X), mem.Floats(n)
 	if !e.obj.HessianVector(at.X, anywhere, bend) {
 		return e.rough()
 	}
@@ -66,7 +66,7 @@ func (e *examiner) large() Finding {
 // steady reports whether the pivots of a definite Hessian are much the same beyond the Newton step.
 func (e *examiner) steady(solver *newton.Solver, step []float64) bool {
 	at := e.given
-	shifted, pivots := &driver.Point{X: make([]float64, len(step)), Grad: at.Grad}, slices.Clone(solver.Pivots())
+	shifted, pivots := &driver.Point{X: mem.Floats(len(step)), Grad: at.Grad}, mem.Clone(solver.Pivots())
 	e.variation = 0
 	for i, p := range step {
 		size := e.size(at.X, i)
@@ -105,7 +105,7 @@ func (e *examiner) faint(at *sample) bool {
 
 // rightSide has the units of a gradient, and unlike the product it is not confined to the Hessian's range.
 func (e *examiner) rightSide(dir, product []float64) []float64 {
-	side := make([]float64, len(dir))
+	side := mem.Floats(len(dir))
 	for i, d := range dir {
 		if side[i] = math.Copysign(product[i], e.random.Float64()-0.5); side[i] == 0 {
 			side[i] = e.variation / float64(len(dir)) / d
@@ -116,7 +116,7 @@ func (e *examiner) rightSide(dir, product []float64) []float64 {
 
 // numb keeps of a direction the variables that have next to no curvature.
 func (e *examiner) numb(dir, product []float64) []float64 {
-	kept := make([]float64, len(dir))
+	kept := mem.Floats(len(dir))
 	for i, d := range dir {
 		if math.Abs(d*product[i]) <= 1e-9*e.variation/float64(len(dir)) {
 			kept[i] = d

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/methods/internal/driver"
 )
 
@@ -20,7 +21,7 @@ type sample struct {
 
 // sample evaluates x, and keeps the slice.
 func (e *examiner) sample(x []float64) *sample {
-	s := &sample{Point: driver.Point{X: x, Grad: make([]float64, len(x))}, obj: e.obj}
+	s := &sample{Point: driver.Point{X: x, Grad: mem.Floats(len(x))}, obj: e.obj}
 	e.obj.FellToInfinity = false
 	s.F = e.obj.RawGradient(x, s.Grad)
 	s.minusInf = e.obj.FellToInfinity
@@ -29,14 +30,14 @@ func (e *examiner) sample(x []float64) *sample {
 
 // along samples from + t·dir.
 func (e *examiner) along(from *sample, t float64, dir []float64) *sample {
-	return e.sample(floats.AddScaledTo(make([]float64, len(dir)), from.X, t, dir))
+	return e.sample(floats.AddScaledTo(mem.Floats(len(dir)), from.X, t, dir))
 }
 
 func (s *sample) finite() bool { return driver.Finite(s.F) }
 
 func (s *sample) valueNoise() float64 {
 	if s.gradError == nil {
-		s.gradError = make([]float64, len(s.X))
+		s.gradError = mem.Floats(len(s.X))
 		s.fNoise = max(s.obj.Rounding(&s.Point, s.gradError), driver.Epsilon*math.Abs(s.F))
 	}
 	return s.fNoise
@@ -153,7 +154,7 @@ func (e *examiner) normalized(x, dir []float64) []float64 {
 	if !(longest > 0) || !driver.Finite(longest) {
 		return nil
 	}
-	scaled := make([]float64, len(dir))
+	scaled := mem.Floats(len(dir))
 	for i, d := range dir {
 		scaled[i] = d / longest
 	}
@@ -162,7 +163,7 @@ func (e *examiner) normalized(x, dir []float64) []float64 {
 
 // downhill is the normalised direction of steepest descent, in relative units.
 func (e *examiner) downhill(at *sample) []float64 {
-	dir, steepest := make([]float64, len(at.X)), floats.Norm(at.Grad, math.Inf(1))
+	dir, steepest := mem.Floats(len(at.X)), floats.Norm(at.Grad, math.Inf(1))
 	for i, g := range at.Grad {
 		if math.IsInf(g, 0) {
 			dir[i] = -math.Copysign(e.size(at.X, i), g)
@@ -173,10 +174,10 @@ func (e *examiner) downhill(at *sample) []float64 {
 	return e.normalized(at.X, dir)
 }
 
-func opposite(dir []float64) []float64 { return floats.ScaleTo(make([]float64, len(dir)), -1, dir) }
+func opposite(dir []float64) []float64 { return floats.ScaleTo(mem.Floats(len(dir)), -1, dir) }
 
 func difference(to, from []float64) []float64 {
-	return floats.SubTo(make([]float64, len(to)), to, from)
+	return floats.SubTo(mem.Floats(len(to)), to, from)
 }
 
 // probe walks both ways along each direction, up to about the variables' sizes,

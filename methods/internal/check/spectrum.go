@@ -122,7 +122,10 @@ func isFirm(a axis) bool { return a.firm }
 // way off: beyond the Newton step and its uncertainty. That is the premise of
 // Kantorovich's theorem, and it fails for x³, x⁴ and exp(-x).
 func (e *examiner) confirm(s *spectrum) {
-	const mostShift = 1e-4
+	const (
+		mostShift    = 1e-4
+		fewVariables = 20 // for which a second Hessian is cheap
+	)
 	leastShift := 0.0
 	if p := e.obj.Problem; p.Hessian == nil && p.HessianVector == nil { // differences blur the Hessian over about this distance
 		leastShift = 1e-5
@@ -140,17 +143,35 @@ func (e *examiner) confirm(s *spectrum) {
 		}
 	}
 	n := len(shifted)
-	other := mat.NewSymDense(n, nil)
-	finite := e.obj.Hessian(shifted, other)
-	for k := range s.axes {
-		if a := &s.axes[k]; a.firm {
-			dir := mat.NewVecDense(n, a.dir)
-			a.firm = finite && math.Abs(mat.Inner(dir, other, dir)-a.curvature) < 0.1*a.curvature
+	if n <= fewVariables || !e.unchangedAt(s, shifted) {
+		other := mat.NewSymDense(n, nil)
+		finite := e.obj.Hessian(shifted, other)
+		for k := range s.axes {
+			if a := &s.axes[k]; a.firm {
+				dir := mat.NewVecDense(n, a.dir)
+				a.firm = finite && math.Abs(mat.Inner(dir, other, dir)-a.curvature) < 0.1*a.curvature
+			}
 		}
 	}
 	if len(s.soft()) == 0 {
 		e.variation = e.ownVariation(s)
 	}
+}
+
+// unchangedAt tests all the firm axes at once, by one product with a random mix of them.
+func (e *examiner) unchangedAt(s *spectrum, x []float64) bool {
+	parts, mix, product := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
+	for k, a := range s.axes {
+		if a.firm {
+			parts[k] = (1 + e.random.Float64()) / math.Sqrt(a.curvature)
+			floats.AddScaled(mix, parts[k], a.dir)
+		}
+	}
+	unchanged := e.obj.HessianVector(x, mix, product)
+	for k, a := range s.axes {
+		unchanged = unchanged && (!a.firm || math.Abs(floats.Dot(a.dir, product)/(parts[k]*a.curvature)-1) < 0.01)
+	}
+	return unchanged
 }
 
 // ownVariation is the variation at a strict minimum, where a tiny variable that

@@ -5,6 +5,8 @@ package driver
 import (
 	"errors"
 	"slices"
+
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // Method is one way of minimising. Its fields are its options; the state of a
@@ -61,7 +63,7 @@ type Point struct {
 
 // NewPoint allocates a point of n variables.
 func NewPoint(n int) *Point {
-	return &Point{X: make([]float64, n), Grad: make([]float64, n)}
+	return &Point{X: mem.Floats(n), Grad: mem.Floats(n)}
 }
 
 // Set makes p a copy of q.
@@ -73,5 +75,5 @@ func (p *Point) Set(q *Point) {
 
 // Clone returns a copy of p.
 func (p *Point) Clone() *Point {
-	return &Point{X: slices.Clone(p.X), F: p.F, Grad: slices.Clone(p.Grad)}
+	return &Point{X: mem.Clone(p.X), F: p.F, Grad: slices.Clone(p.Grad)}
 }

@@ -2,10 +2,10 @@ package driver
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -48,7 +48,7 @@ type Objective struct {
 func NewObjective(ledger *Ledger, problem *opt.Problem, start []float64) *Objective {
 	return &Objective{
 		Ledger: ledger, Problem: problem, Start: start, tightening: 1,
-		Best: Point{X: slices.Clone(start), F: math.Inf(1)}, StartValue: math.Inf(1), reach: make([]float64, len(start)),
+		Best: Point{X: mem.Clone(start), F: math.Inf(1)}, StartValue: math.Inf(1), reach: mem.Floats(len(start)),
 	}
 }
 
@@ -181,7 +181,7 @@ func (o *Objective) Record(x []float64, f float64) float64 {
 // Partial returns entry i of the gradient, or NaN.
 func (o *Objective) Partial(x []float64, i int) float64 {
 	if o.Problem.Partial == nil {
-		grad := make([]float64, len(x))
+		grad := mem.Floats(len(x))
 		if !Finite(o.Gradient(x, grad)) {
 			return math.NaN()
 		}

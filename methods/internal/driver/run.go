@@ -3,9 +3,10 @@ package driver
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/minimize/minimize/internal/mem"
 )
 
 // Pause says why a method stopped stepping.
@@ -36,7 +37,7 @@ type Run struct {
 // Begin starts a method at x. The caller must Close the run.
 func Begin(obj *Objective, method Method, x []float64) *Run {
 	r := &Run{
-		obj: obj, info: method.Info(), At: &Point{X: slices.Clone(x), Grad: make([]float64, len(x))}, next: NewPoint(len(x)),
+		obj: obj, info: method.Info(), At: &Point{X: mem.Clone(x), Grad: mem.Floats(len(x))}, next: NewPoint(len(x)),
 		farthest: 1e60 * max(1, floats.Norm(obj.Start, math.Inf(1))), stepTest: obj.Settings.Tolerance,
 	}
 	if !obj.quiet {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/minimize/minimize/internal/crew"
+	"github.com/minimize/minimize/internal/mem"
+	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -29,7 +31,7 @@ type cholesky struct {
 
 func newCholesky(pattern *opt.SparseHessian) *cholesky {
 	n := len(pattern.Start) - 1
-	c := &cholesky{start: pattern.Start, column: pattern.Column, beside: make([]float64, n), inverse: make([]float64, n), noFill: true}
+	c := &cholesky{start: pattern.Start, column: pattern.Column, beside: mem.Floats(n), inverse: mem.Floats(n), noFill: true}
 	tridiagonal, reach := true, n
 	c.pieces = []int{n}
 	for i := n - 1; i >= 0; i-- {
@@ -43,7 +45,7 @@ func newCholesky(pattern *opt.SparseHessian) *cholesky {
 	if slices.Reverse(c.pieces); tridiagonal {
 		return c
 	}
-	c.entries, c.farEnd = make([]float64, len(c.column)), make([]int32, n)
+	c.entries, c.farEnd = mem.Floats(len(c.column)), make([]int32, n)
 	// Nothing fills in if each row that has a column also has the first row below that column that has it.
 	parent := make([]int32, n)
 	for i := range n {
@@ -127,6 +129,10 @@ func (c *cholesky) eliminate(values []float64, i int) (taken float64) {
 
 // solve sets z to sign times the inverse of the factored matrix times r.
 func (c *cholesky) solve(z, r []float64, sign float64) {
+	if len(c.column) == len(r) { // only a diagonal
+		vec.Product(z, r, c.inverse, sign)
+		return
+	}
 	c.team.Do(len(c.pieces)-1, func(_, piece int) {
 		if from, to := c.pieces[piece], c.pieces[piece+1]; c.entries == nil {
 			solveTridiagonal(z[from:to], r[from:to], c.beside[from:to], c.inverse[from:to], sign)
@@ -175,13 +181,21 @@ func (c *cholesky) solveRows(z, r []float64, sign float64, from, to int) {
 
 // multiply sets product to the symmetric matrix with these values times v.
 func (c *cholesky) multiply(product, values, v []float64) {
+	previous := 0.0 // the product's entry for the row before, which this row may still add to
 	for i, own := range v {
-		first, diagonal := c.start[i], c.start[i+1]-1
-		sum, columns := values[diagonal]*own, c.column[first:diagonal]
+		first, end := c.start[i], c.start[i+1]-1
+		sum := values[end] * own
+		if end > first && int(c.column[end-1]) == i-1 {
+			end--
+			sum += values[end] * v[i-1]
+			previous += values[end] * own
+		}
+		columns := c.column[first:end]
 		for k, entry := range values[first:][:len(columns)] {
 			sum += entry * v[columns[k]]
 			product[columns[k]] += entry * own
 		}
-		product[i] = sum
+		product[max(i-1, 0)], previous = previous, sum
 	}
+	product[len(v)-1] = previous
 }

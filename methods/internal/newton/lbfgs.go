@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/minimize/minimize/internal/crew"
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/linesearch"
@@ -109,7 +110,7 @@ func (h *history) add(at, next *driver.Point) {
 		}
 	}
 	if len(h.spare) == 0 {
-		h.spare = append(h.spare, &pair{s: make([]float64, n), y: make([]float64, n)})
+		h.spare = append(h.spare, &pair{s: mem.Floats(n), y: mem.Floats(n)})
 	}
 	newest := h.spare[len(h.spare)-1]
 	h.spare, h.pairs = h.spare[:len(h.spare)-1], append(h.pairs, newest)

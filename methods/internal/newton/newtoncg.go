@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/linesearch"
@@ -32,7 +33,7 @@ func (m *CG) Info() driver.Info {
 
 // Start begins a run.
 func (m *CG) Start(obj *driver.Objective, _ *driver.Point) driver.Step {
-	solver, dir := NewSolver(obj), make([]float64, obj.Dim())
+	solver, dir := NewSolver(obj), mem.Floats(obj.Dim())
 	var watch stagnation
 	accuracy, rounding := 0.3, noise{obj: obj}
 	return func(at, next *driver.Point) error {
@@ -51,8 +52,17 @@ func (m *CG) Start(obj *driver.Objective, _ *driver.Point) driver.Step {
 		if watch.stuck(next, 8) {
 			return driver.ErrNoProgress
 		}
-		if small(obj, at.X, dir, obj.Tolerance(m.XTol)/max(length, 1)) {
+		if !small(obj, at.X, dir, 1e-4) {
+			return nil
+		}
+		// Near the end, the next step shrinks with the gradient, and needs no digits past those of x.
+		moved := max(length, 1) * relative(obj, at.X, dir)
+		expected, tolerance := moved*math.Sqrt(shrink), obj.Tolerance(m.XTol)
+		if moved <= tolerance || expected <= 1e-4*tolerance {
 			return driver.ErrDone
+		}
+		if needed := 1e-14 / expected; needed > accuracy {
+			accuracy = min(needed, 0.3)
 		}
 		return nil
 	}
@@ -86,6 +96,16 @@ func small(obj *driver.Objective, x, step []float64, part float64) bool {
 		}
 	}
 	return true
+}
+
+// relative returns the largest entry of step for its variable's size.
+func relative(obj *driver.Objective, x, step []float64) (longest float64) {
+	for i, v := range step {
+		if part := math.Abs(v) / obj.Size(x, i); part > longest {
+			longest = part
+		}
+	}
+	return longest
 }
 
 // stagnation notices a run that wanders within the rounding error.

@@ -3,6 +3,7 @@ package newton
 import (
 	"math"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/methods/internal/driver"
 )
 
@@ -19,7 +20,7 @@ func (n *noise) moveTo(at *driver.Point) { n.at, n.known = at, false }
 
 func (n *noise) value() float64 {
 	if n.grad == nil {
-		n.grad = make([]float64, len(n.at.X))
+		n.grad = mem.Floats(len(n.at.X))
 	}
 	if !n.known {
 		n.f, n.known = n.obj.Rounding(n.at, n.grad), true

@@ -3,6 +3,7 @@ package newton
 import (
 	"math"
 
+	"github.com/minimize/minimize/internal/mem"
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
 )
@@ -23,7 +24,7 @@ type Solver struct {
 func NewSolver(obj *driver.Objective) *Solver {
 	s := &Solver{obj: obj}
 	if pattern := obj.Sparse(); pattern != nil {
-		s.factor, s.values, s.complete = newCholesky(pattern), make([]float64, len(pattern.Column)), pattern.Complete
+		s.factor, s.values, s.complete = newCholesky(pattern), mem.Floats(len(pattern.Column)), pattern.Complete
 	}
 	return s
 }
@@ -86,7 +87,7 @@ func (s *Solver) Solve(step, grad []float64, accuracy float64, products int) Out
 		return Solved
 	}
 	if n := len(grad); s.residual == nil {
-		s.residual, s.preconditioned, s.direction, s.product = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+		s.residual, s.preconditioned, s.direction, s.product = mem.Floats(n), mem.Floats(n), mem.Floats(n), mem.Floats(n)
 	}
 	r, z, d := s.residual, s.preconditioned, s.direction
 	vec.Affine(r, grad, -1, 0)

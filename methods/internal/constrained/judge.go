@@ -31,7 +31,7 @@ func (r *run) attempt(s stage, from *point) finding {
 		return finding{at: at, Verdict: r.falls(r.start.x, r.fell)}
 	case r.ranAway(at) && r.nearlyFeasible(at) && at.f < r.start.f-1e6*math.Abs(r.start.f):
 		return finding{at: at, Verdict: r.falls(r.start.x, at.x)}
-	case verdict.Reason == opt.Falls || verdict.Reason == opt.Runaway && r.unfenced(r.start.x, at.x):
+	case verdict.Status == opt.Unbounded && r.unfenced(r.start.x, at.x):
 		return finding{at: at, Verdict: verdict}
 	}
 	r.adapt()
@@ -139,13 +139,21 @@ func (r *run) judge(at *point, exact bool, own opt.Verdict) finding {
 			}
 			s := r.stand(found.at, 0)
 			if found.lambda = s.lambda; r.n <= fewVariables { // a steep penalty can hide a gentle way down
-				if found.onward = r.searchWedge(found.at, s); found.onward != nil {
-					found.Verdict = r.stalled(r.steepness(found))
+				if lower := r.searchWedge(found.at, s); lower != nil && found.at.f-lower.f > r.lastDigits(found.at) {
+					found.Verdict, found.onward = r.stalled(r.steepness(found)), lower
 				}
 			}
 		}
 	}
 	return found
+}
+
+// lastDigits is what f may still gain at a kink from the digits of x that no method resolves there.
+func (m *model) lastDigits(at *point) (gain float64) {
+	for i, slope := range at.grad {
+		gain += 1e-9 * math.Abs(slope) * max(math.Abs(at.x[i]), 1)
+	}
+	return gain
 }
 
 func (r *run) judgeLarge(at *point) finding {

@@ -82,6 +82,8 @@ func TestVerdicts(t *testing.T) {
 		{"-x; y >= x^2", "1", "", opt.Falls, "", ""},
 		{"x + y; x - y <= 1", "1", "lbfgs", opt.Falls, "", ""},
 		{"log(x); x >= 0", "1", "", opt.Falls, "", ""},
+		{"log(x); 0 <= x <= 2", "1", "bfgs", opt.Falls, "", ""},
+		{"-1/x; 0 <= x <= 2", "1", "ralg", opt.Falls, "", ""},
 		{"x; x*y >= 1; x >= 0", "1", "", opt.Runaway, "", ""},
 		{"-x*log(x); 0 <= x <= 0.3", "0.1", "", opt.DomainEdge, "short of x >= 0", ""},
 		{"x^2; exp(x) <= 0", "1", "", opt.Conflict, "exp(x) <= 0", ""},

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // findHeader sets the width, the header and the start of the data.
@@ -92,12 +93,12 @@ func wordsIn(cells []string, numeric []bool) int {
 	return count
 }
 
-var measurement = regexp.MustCompile(`^[-+−~<>(]?[.,]?\d`)
+var measurement = lazyPattern(`^[-+−~<>(]?[.,]?\d`)
 
 // opensWithDigits tells a faulty row of data, such as 5 kg, from a row of names or units.
 func opensWithDigits(cells []string, numeric []bool) bool {
 	for i, cell := range cells[:min(len(cells), len(numeric))] {
-		if numeric[i] && isWords(cell) && (!measurement.MatchString(cell) || strings.HasPrefix(cell, "1/")) {
+		if numeric[i] && isWords(cell) && (!measurement().MatchString(cell) || strings.HasPrefix(cell, "1/")) {
 			return false
 		}
 	}
@@ -166,13 +167,13 @@ func namesAbove(upper, lower []string, numeric []bool) bool {
 	return up > low || up == low && areUnits(lower)
 }
 
-var unit = regexp.MustCompile(`^([(\[].*[)\]]|.*[°%²³].*|-|(?i:units?|counts?|sec|seconds|min|minutes|hours|days|years|deg|degC|rad|ppm|rpm|bar|USD|EUR|a\.u\.)|` +
+var unit = lazyPattern(`^([(\[].*[)\]]|.*[°%²³].*|-|(?i:units?|counts?|sec|seconds|min|minutes|hours|days|years|deg|degC|rad|ppm|rpm|bar|USD|EUR|a\.u\.)|` +
 	`[kcmµμunM]?(m|s|g|h|l|L|V|A|K|N|J|W|Hz|Pa|mol|eV|Ω)(/\S+)?|1/\S+)$`)
 
 func areUnits(cells []string) bool {
 	balance := 0
 	for _, cell := range cells {
-		if unit.MatchString(cell) {
+		if unit().MatchString(cell) {
 			balance++
 		} else if cell != "" {
 			balance--
@@ -229,20 +230,20 @@ func joinUnits(cells []string) (names []string) {
 }
 
 var (
-	caption      = regexp.MustCompile(`^(?i:columns?|cols|fields|variables|header)\s*[:=]\s*`)
-	twoLongWords = regexp.MustCompile(`^\S{3,} \S{3,}$`)
+	caption      = lazyPattern(`^(?i:columns?|cols|fields|variables|header)\s*[:=]\s*`)
+	twoLongWords = lazyPattern(`^\S{3,} \S{3,}$`)
 )
 
 // commentHeader looks for the last comment that has one name for each column.
 func (r *reading) commentHeader(above []row) (at int, names []string) {
 	for i, w := range slices.Backward(above) {
-		line := caption.ReplaceAllString(trim(w.line), "")
+		line := caption().ReplaceAllString(trim(w.line), "")
 		cells := splitNames(line, r.width, r.separator)
 		isSetting := func(cell string) bool {
 			return isNumber(cell) || strings.HasSuffix(cell, ":") || strings.Contains(cell, "=")
 		}
 		if w.comment && filled(cells) > 0 && !slices.ContainsFunc(cells, isSetting) {
-			at, names, r.prose = i, cells, twoLongWords.MatchString(line)
+			at, names, r.prose = i, cells, twoLongWords().MatchString(line)
 		}
 		if names != nil && (at != i || !areUnits(names)) {
 			break
@@ -268,4 +269,9 @@ func (r *reading) checkTitle() error {
 		}
 	}
 	return nil
+}
+
+// lazyPattern compiles on first use, so that a command which reads no table starts sooner.
+func lazyPattern(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

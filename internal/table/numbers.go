@@ -11,7 +11,7 @@ func Numbers(data []byte) (values []float64, shape []int, err error) {
 	}
 	// A faulty first number must not pass for a name.
 	const mixed = "this line is neither all numbers nor all names; correct it, or put # before it"
-	if i := slices.IndexFunc(l.header, measurement.MatchString); i >= 0 {
+	if i := slices.IndexFunc(l.header, measurement().MatchString); i >= 0 {
 		return nil, nil, l.errorAt(l.headerAt, i, mixed)
 	}
 	if w := l.doubtful; w != nil {

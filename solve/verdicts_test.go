@@ -54,6 +54,7 @@ func TestReasons(t *testing.T) {
 		{"(x-1)^2 + y^2", "0", "", opt.StrictMinimum, "positive definite"},
 		{"x^4", "1", "", opt.FlatMinimum, "rises all around"},
 		{"(a*b - 2)^2 + (c - 1)^2", "1", "", opt.FlatMinimum, "a and b are not determined"},
+		{"sum(i in 1..9, (a*b*i - round(1e8*pi*i)/1e8)^2)", "1", "", opt.FlatMinimum, "a and b are not determined"},
 		{"x^2 + 0*y", "1", "", opt.FlatMinimum, "y is not determined"},
 		{"abs(x - pi) + y^2", "1", "", opt.KinkMinimum, "cancel"},
 		{"1/(1 + exp(-40*x)) + (x + 30)^2", "-25", "", opt.StrictMinimum, ""},

@@ -146,6 +146,9 @@ func Finite(a []float64) bool {
 	return true
 }
 
+// Accelerated reports whether the AVX2 bodies are in use.
+func Accelerated() bool { return useAVX2 }
+
 // wide returns how many of n entries the AVX2 body takes.
 func wide(n int) int {
 	if useAVX2 {

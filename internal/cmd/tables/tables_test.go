@@ -3,11 +3,11 @@ package main
 import (
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -31,7 +31,7 @@ func TestTablesReproduceAndAreCurrent(t *testing.T) {
 					}
 				}
 			}
-			if runtime.GOARCH != "amd64" {
+			if !vec.Accelerated() {
 				return // other processors round differently, and some counts follow the last digit
 			}
 			old, err := os.ReadFile(filepath.Join(folder, table.page))

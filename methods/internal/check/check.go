@@ -42,12 +42,7 @@ func Conclude(obj *driver.Objective, found Finding) Finding {
 		return found
 	}
 	e := &examiner{obj: obj, given: &sample{Point: found.Point}}
-	grown := 0
-	for i := range found.X {
-		if e.growth(e.given, i) > e.growth(e.given, grown) {
-			grown = i
-		}
-	}
+	grown := e.mostGrown(e.given)
 	switch {
 	case e.growth(e.given, grown) < beyondReason:
 		return found

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/minimize/minimize/methods/internal/driver"
+	"github.com/minimize/minimize/methods/internal/leastsq"
 	"github.com/minimize/minimize/methods/internal/newton"
 	"github.com/minimize/minimize/methods/opt"
 )
@@ -75,7 +76,10 @@ func (e *examiner) degenerate() Finding {
 		if far := e.along(at, 0.3, e.anyDirection(at.X)); len(soft) > 0 && far.finite() { // the Hessian may be all zeros
 			e.variation = max(e.variation, far.F-at.F)
 		}
-		lower := e.probe(at, slices.Concat(soft, e.unsettled(s))...)
+		lower := e.leap(at, s)
+		if lower == nil {
+			lower = e.probe(at, slices.Concat(soft, e.unsettled(s))...)
+		}
 		if lower == nil && len(soft) > 0 {
 			lower = e.shake(at, soft)
 		}
@@ -97,7 +101,7 @@ func (e *examiner) degenerate() Finding {
 			return e.stalled(at)
 		case len(soft) == 0:
 			return e.strict(e.distance(e.given.X, at.X))
-		case len(valley.undetermined) > 0 && at.valueNoise() > 1e-9*math.Abs(at.F) && at.valueNoise() < 1e-3*math.Abs(at.F):
+		case e.drowned(s):
 			return e.cancellation(at)
 		default:
 			return e.flat(len(soft), valley.undetermined)
@@ -107,6 +111,28 @@ func (e *examiner) degenerate() Finding {
 }
 
 func (e *examiner) strayed(x []float64) bool { return e.distance(e.given.X, x) > e.loose() }
+
+// leap asks the Jacobian of a sum of squares about axes too flat for the Hessian.
+func (e *examiner) leap(at *sample, s *spectrum) *sample {
+	if s.axes[0].curvature >= cancelling || at.F == 0 || !leastsq.Suits(e.obj) {
+		return nil
+	}
+	if end := e.sample(leastsq.Leap(e.obj, at.X)); end.below(at) && e.matters(end, at) {
+		return end
+	}
+	return nil
+}
+
+// drowned reports whether large terms cancel so far that an axis with no curvature
+// may hide a slope. A Jacobian would have shown one, unless the terms grew that
+// large on the way, as when two exponentials merge.
+func (e *examiner) drowned(s *spectrum) bool {
+	noise, size := s.at.valueNoise(), math.Abs(s.at.F)
+	if s.axes[0].curvature > 1e-13 || noise < 1e-9*size || noise >= 1e-3*size || size < 1e-8*(e.obj.StartValue-s.at.F) {
+		return false
+	}
+	return !leastsq.Suits(e.obj) || e.growth(s.at, e.mostGrown(s.at)) > 1e3
+}
 
 // sloped reports whether f still has a real slope along a soft axis, though
 // nothing lower lies that way. That is the mark of a kink, or of an edge.

@@ -122,6 +122,15 @@ func (e *examiner) growth(at *sample, i int) float64 {
 	return max(math.Abs(at.X[i])/cmp.Or(math.Abs(e.obj.Start[i]), 1), 1)
 }
 
+func (e *examiner) mostGrown(at *sample) (grown int) {
+	for i := range at.X {
+		if e.growth(at, i) > e.growth(at, grown) {
+			grown = i
+		}
+	}
+	return grown
+}
+
 // floorWalk is what one side of a valley holds.
 type floorWalk struct {
 	lower *sample

@@ -82,7 +82,7 @@ func (a *automaton) attempts(start []float64, best *check.Finding) func(yield fu
 		if !yield(a.smooth(), start) {
 			return
 		}
-		if !fit && a.hasJacobian() && !yield(driver.Default(&leastsq.LM{}), start) {
+		if !fit && leastsq.Suits(a.obj) && !yield(driver.Default(&leastsq.LM{}), start) {
 			return
 		}
 		if n <= check.DenseLimit {
@@ -108,10 +108,6 @@ func (a *automaton) attempts(start []float64, best *check.Finding) func(yield fu
 			}
 		}
 	}
-}
-
-func (a *automaton) hasJacobian() bool {
-	return a.obj.Dim() <= matrixLimit && a.obj.Squares() != nil && a.obj.Squares().Len*a.obj.Dim() <= 5e7
 }
 
 func (a *automaton) smooth() driver.Method {
@@ -148,21 +144,6 @@ func (a *automaton) improves(found, best check.Finding) bool {
 	return found.F < best.F-noise
 }
 
-// examine checks a method's answer. Where the Hessian of a sum of squares was too
-// ill-conditioned to show a strict minimum, the Jacobian may still lead lower.
-func (a *automaton) examine(x []float64) check.Finding {
-	found := check.Examine(a.obj, tidy(a.obj, x), a.tolerance)
-	if found.Reason == opt.StrictMinimum || found.F == 0 || a.obj.Dim() > check.DenseLimit || !a.hasJacobian() {
-		return found
-	}
-	if x = leap(a.obj, found.X); !slices.Equal(x, found.X) {
-		if other := check.Examine(a.obj, tidy(a.obj, x), a.tolerance); a.improves(other, found) && (other.F < found.F || found.Status != opt.Converged) {
-			return other
-		}
-	}
-	return found
-}
-
 // pursue runs a method, checks its answer, and goes on along any way down that the check finds.
 func (a *automaton) pursue(method driver.Method, x []float64) (found check.Finding) {
 	for round, idle := 0, 0; round < mostRounds && idle < 3; round++ {
@@ -170,8 +151,10 @@ func (a *automaton) pursue(method driver.Method, x []float64) (found check.Findi
 		x, pause = a.run(method, x, round)
 		if method.Info().Kinks && a.obj.Dim() <= check.DenseLimit {
 			x = a.polish(x)
+		} else if pause == driver.Spent && leastsq.Suits(a.obj) {
+			x = leastsq.Leap(a.obj, x)
 		}
-		found = a.examine(x)
+		found = check.Examine(a.obj, tidy(a.obj, x), a.tolerance)
 		if found.Status == opt.Converged || found.Status == opt.Unbounded || a.obj.Halted() != nil {
 			return found
 		}

@@ -1,4 +1,4 @@
-package policy
+package leastsq
 
 import (
 	"errors"
@@ -10,10 +10,16 @@ import (
 	"github.com/minimize/minimize/methods/internal/driver"
 )
 
-// leap takes full Gauss-Newton steps, however f rises on the way, and returns
+// Suits reports whether the objective is a sum of squares with a Jacobian of moderate size.
+func Suits(obj *driver.Objective) bool {
+	const mostVariables, mostEntries = 1500, 50_000_000
+	return obj.Dim() <= mostVariables && obj.Squares() != nil && obj.Squares().Len*obj.Dim() <= mostEntries
+}
+
+// Leap takes full Gauss-Newton steps, however f rises on the way, and returns
 // the lowest point met. They cut across a winding valley that a descent method
-// must follow to its end.
-func leap(obj *driver.Objective, from []float64) []float64 {
+// must follow to its end, and resolve directions too flat for the Hessian.
+func Leap(obj *driver.Objective, from []float64) []float64 {
 	const mostWork = 1_000_000_000
 	n, rows := len(from), obj.Squares().Len
 	jac, residuals, step := mat.NewDense(rows, n, nil), mat.NewVecDense(rows, nil), mat.NewVecDense(n, nil)
@@ -33,9 +39,6 @@ func leap(obj *driver.Objective, from []float64) []float64 {
 			break
 		}
 		floats.Sub(x, step.RawVector().Data)
-	}
-	if !slices.Equal(best, from) {
-		obj.Note("leap")
 	}
 	return best
 }

@@ -15,6 +15,12 @@ func affineAVX2(dst, a *float64, n int, k, c float64)
 func combineAVX2(dst, a, b *float64, n int, ka, kb float64)
 
 //go:noescape
+func addRowsAVX2(dst, rows *float64, stride, n int, k *[4]float64)
+
+//go:noescape
+func absAVX2(dst, a *float64, n int)
+
+//go:noescape
 func productAVX2(dst, a, b *float64, n int, k float64)
 
 //go:noescape

@@ -38,6 +38,21 @@ test4: \
 	VADDPD Q, P, P; \
 	VMOVUPD P, at(DI)(AX*8)
 
+#define ADDROWS(at, P, Q) \
+	VMULPD at(SI)(AX*8), Y12, P; \
+	VMULPD at(R9)(AX*8), Y13, Q; \
+	VADDPD Q, P, P; \
+	VMULPD at(R10)(AX*8), Y10, Q; \
+	VMULPD at(R11)(AX*8), Y11, Y8; \
+	VADDPD Y8, Q, Q; \
+	VADDPD Q, P, P; \
+	VADDPD at(DI)(AX*8), P, P; \
+	VMOVUPD P, at(DI)(AX*8)
+
+#define SIZE(at, P, Q) \
+	VANDPD at(SI)(AX*8), Y12, P; \
+	VMOVUPD P, at(DI)(AX*8)
+
 #define PRODUCT(at, P, Q) \
 	VMOVUPD at(SI)(AX*8), P; \
 	VMULPD at(DX)(AX*8), P, P; \
@@ -93,6 +108,29 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD ka+32(FP), Y12
 	VBROADCASTSD kb+40(FP), Y13
 	EACH(COMBINE)
+
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ rows+8(FP), SI
+	MOVQ stride+16(FP), DX
+	MOVQ n+24(FP), CX
+	MOVQ k+32(FP), BX
+	LEAQ (SI)(DX*8), R9
+	LEAQ (R9)(DX*8), R10
+	LEAQ (R10)(DX*8), R11
+	VBROADCASTSD (BX), Y12
+	VBROADCASTSD 8(BX), Y13
+	VBROADCASTSD 16(BX), Y10
+	VBROADCASTSD 24(BX), Y11
+	EACH(ADDROWS)
+
+TEXT ·absAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ n+16(FP), CX
+	VPCMPEQQ Y12, Y12, Y12
+	VPSRLQ $1, Y12, Y12
+	EACH(SIZE)
 
 TEXT ·productAVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), DI

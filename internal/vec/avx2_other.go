@@ -6,13 +6,15 @@ var useAVX2 = false
 
 // These let the package compile; with useAVX2 false none is ever called.
 
-func affineAVX2(_, _ *float64, _ int, _, _ float64)     {}
-func combineAVX2(_, _, _ *float64, _ int, _, _ float64) {}
-func productAVX2(_, _, _ *float64, _ int, _ float64)    {}
-func quotientAVX2(_, _, _ *float64, _ int)              {}
-func sqrtAVX2(_, _ *float64, _ int)                     {}
-func fillAVX2(_ *float64, _ int, _ float64)             {}
-func sumAVX2(_ *float64, _ int) float64                 { return 0 }
-func dotAVX2(_, _ *float64, _ int) float64              { return 0 }
-func expAVX2(_, _ *float64, _ int, _ *[18]float64) int  { return 0 }
-func logAVX2(_, _ *float64, _ int, _ *[19]float64) int  { return 0 }
+func affineAVX2(_, _ *float64, _ int, _, _ float64)      {}
+func combineAVX2(_, _, _ *float64, _ int, _, _ float64)  {}
+func addRowsAVX2(_, _ *float64, _, _ int, _ *[4]float64) {}
+func absAVX2(_, _ *float64, _ int)                       {}
+func productAVX2(_, _, _ *float64, _ int, _ float64)     {}
+func quotientAVX2(_, _, _ *float64, _ int)               {}
+func sqrtAVX2(_, _ *float64, _ int)                      {}
+func fillAVX2(_ *float64, _ int, _ float64)              {}
+func sumAVX2(_ *float64, _ int) float64                  { return 0 }
+func dotAVX2(_, _ *float64, _ int) float64               { return 0 }
+func expAVX2(_, _ *float64, _ int, _ *[18]float64) int   { return 0 }
+func logAVX2(_, _ *float64, _ int, _ *[19]float64) int   { return 0 }

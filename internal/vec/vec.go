@@ -35,6 +35,30 @@ func Combine(dst, a, b []float64, ka, kb float64) {
 // AddScaled adds a·k to dst.
 func AddScaled(dst, a []float64, k float64) { Combine(dst, dst, a, 1, k) }
 
+// AddRows adds to dst four rows, which begin stride apart, each times its factor in k.
+func AddRows(dst, rows []float64, stride int, k *[4]float64) {
+	rows = rows[:3*stride+len(dst)]
+	done := wide(len(dst))
+	if done > 0 {
+		addRowsAVX2(&dst[0], &rows[0], stride, done, k)
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] += (float64(rows[i]*k[0]) + float64(rows[stride+i]*k[1])) + (float64(rows[2*stride+i]*k[2]) + float64(rows[3*stride+i]*k[3]))
+	}
+}
+
+// Abs sets dst to the sizes of a.
+func Abs(dst, a []float64) {
+	a = a[:len(dst)]
+	done := wide(len(dst))
+	if done > 0 {
+		absAVX2(&dst[0], &a[0], done)
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = math.Abs(a[i])
+	}
+}
+
 // Product sets dst to (a·b)·k.
 func Product(dst, a, b []float64, k float64) {
 	a, b = a[:len(dst)], b[:len(dst)]

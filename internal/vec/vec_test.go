@@ -3,6 +3,7 @@ package vec
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -29,9 +30,13 @@ func TestArithmeticEqualsItsTwin(t *testing.T) {
 	}
 	defer func() { useAVX2 = true }()
 	kernels := map[string]func(dst, a, b []float64){
-		"Affine":   func(dst, a, _ []float64) { Affine(dst, a, 0.3, -7) },
-		"Combine":  func(dst, a, b []float64) { Combine(dst, a, b, 0.3, -7) },
-		"Product":  func(dst, a, b []float64) { Product(dst, a, b, 0.3) },
+		"Affine":  func(dst, a, _ []float64) { Affine(dst, a, 0.3, -7) },
+		"Combine": func(dst, a, b []float64) { Combine(dst, a, b, 0.3, -7) },
+		"Product": func(dst, a, b []float64) { Product(dst, a, b, 0.3) },
+		"Abs":     func(dst, a, _ []float64) { Abs(dst, a) },
+		"AddRows": func(dst, a, b []float64) {
+			AddRows(dst, slices.Concat(a, b, b, a), len(a), &[4]float64{0.3, -7, 2, 1e-3})
+		},
 		"Quotient": Quotient,
 		"Sqrt":     func(dst, a, _ []float64) { Sqrt(dst, a) },
 		"Sum":      func(dst, a, _ []float64) { Fill(dst, Sum(a)) },

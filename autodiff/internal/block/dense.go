@@ -165,19 +165,34 @@ func (m *Machine) addMixed() bool {
 			tasks = min(m.team.Size(), n)
 		}
 		m.team.Do(tasks, func(_, task int) {
-			for at := 0; at < len(mixed) && m.ctx.Err() == nil; at += n {
-				if !slices.ContainsFunc(mixed[at:at+n], func(v float64) bool { return v != 0 }) {
-					continue
-				}
-				for i := task * n / tasks; i < (task+1)*n/tasks; i++ {
-					if slope := rows[at+i]; slope != 0 {
-						m.addRow(d.hessian[i*n:][:n], mixed[at:], slope)
-					}
-				}
+			for at := 0; at < len(mixed) && m.ctx.Err() == nil; at += 4 * n {
+				m.addGroup(rows[at:], mixed[at:min(at+4*n, len(mixed))], task*n/tasks, (task+1)*n/tasks)
 			}
 		})
 	}
 	return m.ctx.Err() == nil
+}
+
+// addGroup adds the share of up to four results to some rows of the Hessian.
+func (m *Machine) addGroup(rows, mixed []float64, from, to int) {
+	n := m.plan.Dim
+	if !slices.ContainsFunc(mixed, func(v float64) bool { return v != 0 }) {
+		return
+	}
+	for i := from; i < to; i++ {
+		row := m.dense.hessian[i*n:][:n]
+		if len(mixed) == 4*n && !m.careful {
+			if slopes := [4]float64{rows[i], rows[n+i], rows[2*n+i], rows[3*n+i]}; slopes != [4]float64{} {
+				vec.AddRows(row, mixed, n, &slopes)
+			}
+			continue
+		}
+		for at := 0; at < len(mixed); at += n {
+			if slope := rows[at+i]; slope != 0 {
+				m.addRow(row, mixed[at:], slope)
+			}
+		}
+	}
 }
 
 // addSeconds adds the second derivatives by one pair of inputs.

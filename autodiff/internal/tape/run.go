@@ -142,11 +142,7 @@ var kernels = func() []Kernel {
 	byCode := make([]Kernel, ops.Count)
 	for name, kernel := range map[string]Kernel{
 		"sqrt": vec.Sqrt, "exp": vec.Exp, "log": vec.Log, "log1p": vec.Log1p, "cosh": vec.Cosh, "sinh": vec.Sinh,
-		"abs": func(dst, a []float64) {
-			for l, v := range a {
-				dst[l] = math.Abs(v)
-			}
-		},
+		"abs": vec.Abs,
 	} {
 		byCode[ops.Named(name)] = kernel
 	}

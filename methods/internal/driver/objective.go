@@ -2,6 +2,7 @@ package driver
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -34,14 +35,15 @@ type Objective struct {
 	// Report, if set, replaces Ledger.Trace, for an objective that stands in for another.
 	Report func(x []float64, f, gradientNorm, step float64)
 
-	derived    bool // evaluations are counted by the objective underneath
-	aside      bool
-	quiet      bool                // its runs are no iterations, stages or trace of the whole
-	reach      []float64           // the largest size of each variable at a best point
-	outer      func(*Point) *Point // turns a view's points into the units that the trace shows
-	tightening float64
-	structure  structure
-	run        *Run
+	derived      bool // evaluations are counted by the objective underneath
+	aside        bool
+	quiet        bool                // its runs are no iterations, stages or trace of the whole
+	reach        []float64           // the largest size of each variable at a best point
+	outer        func(*Point) *Point // turns a view's points into the units that the trace shows
+	lastRounding Point               // the bounds, in place of the value and gradient
+	tightening   float64
+	structure    structure
+	run          *Run
 }
 
 // NewObjective prepares a problem for a run from start.
@@ -224,10 +226,19 @@ func (o *Objective) HessianVector(x, v, product []float64) bool {
 // Irregular reports whether the latest gradient is not to be trusted nearby.
 func (o *Objective) Irregular() bool { return o.Problem.Irregular != nil && o.Problem.Irregular() }
 
+// mostRemembered is the most variables for which the latest rounding errors are kept.
+const mostRemembered = 100_000
+
 // Rounding bounds the rounding error of p.F, and fills gradError likewise.
 func (o *Objective) Rounding(p *Point, gradError []float64) float64 {
 	if o.Problem.Rounding == nil {
 		return o.guessRounding(p, gradError)
+	}
+	// A method ends by asking this of its last point, and the check begins by asking it again.
+	last := &o.lastRounding
+	if slices.Equal(last.X, p.X) {
+		copy(gradError, last.Grad)
+		return last.F
 	}
 	if !o.spend(&o.Evaluations.F, &o.Evaluations.Gradient) {
 		return 0
@@ -240,7 +251,10 @@ func (o *Objective) Rounding(p *Point, gradError []float64) float64 {
 		}
 	}
 	if !Finite(valueError) {
-		return Epsilon * math.Abs(p.F)
+		valueError = Epsilon * math.Abs(p.F)
+	}
+	if len(p.X) <= mostRemembered && !o.derived { // a derived function, such as a penalty, may change
+		last.X, last.F, last.Grad = append(last.X[:0], p.X...), valueError, append(last.Grad[:0], gradError...)
 	}
 	return valueError
 }

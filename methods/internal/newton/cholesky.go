@@ -146,13 +146,13 @@ func solveTridiagonal(z, r, beside, inverse []float64, sign float64) {
 	z, beside, inverse = z[:len(r)], beside[:len(r)], inverse[:len(r)]
 	last := 0.0
 	for i, v := range r {
-		last = sign*v - beside[i]*last
+		last = math.FMA(-beside[i], last, sign*v)
 		z[i] = last * inverse[i]
 	}
-	last = 0
+	below := 0.0
 	for i := len(z) - 1; i >= 0; i-- {
-		z[i] -= last
-		last = beside[i] * z[i]
+		last = math.FMA(-below, last, z[i])
+		z[i], below = last, beside[i]
 	}
 }
 
@@ -163,7 +163,7 @@ func (c *cholesky) solveRows(z, r []float64, sign float64, from, to int) {
 		for k, l := range c.entries[c.start[i]:][:len(columns)] {
 			v -= l * z[columns[k]]
 		}
-		last = v - c.beside[i]*last
+		last = math.FMA(-c.beside[i], last, v)
 		z[i] = last
 	}
 	for i := from; i < to; i++ {

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/minimize/minimize/internal/vec"
+	"github.com/minimize/minimize/internal/words"
 	"github.com/minimize/minimize/methods/opt"
 )
 
@@ -46,7 +47,7 @@ func (l *Ledger) Halted() *opt.Verdict {
 }
 
 func (l *Ledger) whyCancelled() opt.Verdict {
-	done := Count(l.Iterations, "iteration")
+	done := words.Count(l.Iterations, "iteration")
 	if errors.Is(l.Context.Err(), context.DeadlineExceeded) {
 		return opt.Verdict{Status: opt.Limit, Reason: opt.Timeout, Message: "Time ran out after " + done + "; allow more with --timeout, or go on from this point."}
 	}
@@ -72,7 +73,7 @@ func (l *Ledger) Halt(status opt.Status, reason opt.Reason, format string, args 
 // Afford reports whether the run may make one more evaluation.
 func (l *Ledger) Afford() bool {
 	if most := l.Settings.MaxEvaluations; l.Evaluations.Total() >= most {
-		l.Halt(opt.Limit, opt.MaxEvaluations, "The limit of %s was reached; raise --max-evals, or go on from this point.", Count(most, "evaluation"))
+		l.Halt(opt.Limit, opt.MaxEvaluations, "The limit of %s was reached; raise --max-evals, or go on from this point.", words.Count(most, "evaluation"))
 	}
 	return l.Halted() == nil
 }
@@ -80,7 +81,7 @@ func (l *Ledger) Afford() bool {
 // BeginIteration counts an iteration, if the run may make one more.
 func (l *Ledger) BeginIteration() bool {
 	if most := l.Settings.MaxIterations; l.Iterations >= most {
-		l.Halt(opt.Limit, opt.MaxIterations, "The limit of %s was reached; raise --max-iter, or go on from this point.", Count(most, "iteration"))
+		l.Halt(opt.Limit, opt.MaxIterations, "The limit of %s was reached; raise --max-iter, or go on from this point.", words.Count(most, "iteration"))
 	}
 	if l.Halted() != nil {
 		return false
@@ -132,14 +133,6 @@ func (l *Ledger) Shown(f float64) float64 {
 		return 0 - f
 	}
 	return f
-}
-
-// Count writes a number with its noun.
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
 
 // Finite reports whether v is neither infinite nor NaN.

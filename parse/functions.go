@@ -52,7 +52,7 @@ var substitutes = map[string]string{
 	"cot": "1/tan(x)", "sec": "1/cos(x)", "csc": "1/sin(x)", "coth": "1/tanh(x)", "sech": "1/cosh(x)", "csch": "1/sinh(x)",
 	"lg": "log10(x) or log2(x)", "exp2": "2^x", "square": "x^2", "mod": "a % b", "factorial": "gamma(x + 1)",
 	"if": "cond ? a : b", "where": "cond ? a : b", "ifelse": "cond ? a : b", "relu": "max(x, 0)", "sigmoid": "1/(1 + exp(-x))",
-	"norm": "sqrt(sum(i in 1..n, x[i]^2))", "dot": "sum(i in 1..n, a[i]*b[i])", "σ": "σ*(...), or sum(i in 1..n, body) for a sum",
+	"array": "a list as [1, 2, 3]", "norm": "sqrt(sum(i in 1..n, x[i]^2))", "dot": "sum(i in 1..n, a[i]*b[i])", "σ": "σ*(...), or sum(i in 1..n, body) for a sum",
 }
 
 func unknownFunction(name string) string {
@@ -69,6 +69,9 @@ func unknownFunction(name string) string {
 		} else {
 			hint = suggest.Hint(name, slices.Compact(slices.Sorted(maps.Values(spellings))))
 		}
+	}
+	if hint == "" {
+		return fmt.Sprintf("%s is not a known function; for a product, write %[1]s*(...), and for an entry, %[1]s[...]", name)
 	}
 	return fmt.Sprintf("%s is not a known function%s; for a product, write %[1]s*(...)", name, hint)
 }

@@ -6,13 +6,16 @@ import (
 )
 
 // pieces splits a name that may be two or three short ones run together, such
-// as xy or x1x2. The count is 0 for any other name.
+// as xy, x1x2 or lnx. The count is 0 for any other name.
 func pieces(name string) (parts [3]string, count int) {
 	switch name {
 	case "pi", "mu", "nu", "xi", "tau", "eta", "rho", "phi", "psi", "chi", "eps":
 		return parts, 0
-	case "sinx", "cosx", "tanx", "siny", "cosy", "sinθ", "cosθ", "tanθ":
-		return [3]string{name[:3], name[3:]}, 2
+	}
+	for _, argument := range []string{"x", "y", "θ"} {
+		if head, ok := strings.CutSuffix(name, argument); ok && (head == "pi" || len(head) > 1 && needsArgument(head)) {
+			return [3]string{head, argument}, 2
+		}
 	}
 	for ; name != ""; count++ {
 		letter, size := runeAt(name, 0)
@@ -51,6 +54,8 @@ func (r *rewriter) checkNames(root *Node) {
 		known := parts
 		if next := scan(r.text, n.To); parts[count-1] == "e" && (next.is("^") || next.kind == superscript) {
 			known = parts[:count-1] // xe^x
+		} else if parts[0] == "pi" {
+			known = parts[1:]
 		}
 		switch {
 		case defined[n.Name]:

@@ -1,6 +1,9 @@
 package parse
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // operator handles the current token where a value has just ended.
 func (r *rewriter) operator() {
@@ -181,6 +184,12 @@ func (r *rewriter) product() {
 	switch {
 	case left.is("if"):
 		r.fail(left.from, noIf)
+	case len(r.skeleton) == 1 && gap != "" && isHeading(left.text):
+		r.fail(left.from, "a formula does not open with %s; leave it out, and use --maximize for a maximum", r.spelling(left))
+	case strings.HasPrefix(r.text[right.from:], "s.t."), right.is("subject") && r.next.is("to"):
+		r.fail(right.from, "constraints stand apart from the formula; give each with --st")
+	case left.kind == number && right.kind == number && right.to-right.from >= 3 && isDigit(r.text, right.from+2):
+		r.fail(right.from, "an operator is missing; write * for a product, and no spaces between thousands")
 	case left.kind == word && function(left.text) != "" && needsArgument(left.text):
 		r.failNoBrackets(left, r.operandHint(right))
 	case f.kind == list && gap != "":
@@ -203,6 +212,11 @@ func (r *rewriter) product() {
 	}
 }
 
+// isHeading reports whether a word is what a book puts before an objective.
+func isHeading(word string) bool {
+	return slices.Contains([]string{"min", "max", "minimize", "maximize", "minimise", "maximise"}, strings.ToLower(word))
+}
+
 func (r *rewriter) operandHint(t token) string {
 	if t.kind == word && !r.next.is("(") {
 		return r.spelling(t)
@@ -214,6 +228,8 @@ func (r *rewriter) operandHint(t token) string {
 func (r *rewriter) punctuation() {
 	t, f := r.tok, r.top()
 	switch kind := f.kind; {
+	case t.is("]") && kind == list && r.inArithmetic(f.at):
+		r.fail(f.at, "square brackets make a list, which takes no arithmetic; group with ( )")
 	case t.is(")") && (kind == group || kind == call || kind == body), t.is("]") && kind == list:
 		r.close(")", t.to)
 	case t.is("]") && kind == index:
@@ -239,6 +255,14 @@ func (r *rewriter) punctuation() {
 	}
 }
 
+// inArithmetic reports whether the brackets from the offset at to the current token are an operand, as in [x - 1]^2.
+func (r *rewriter) inArithmetic(at int) bool {
+	const operators = "+-*/^"
+	before := strings.TrimRightFunc(r.text[:at], isSpace)
+	return r.next.kind == superscript || r.next.kind == symbol && strings.Contains(operators, r.next.text) ||
+		!r.next.is("[") && strings.TrimRight(before, operators) != before
+}
+
 func (r *rewriter) nextArgument(kind frameKind, code string, n *Node) {
 	r.top().kind, r.top().tails = kind, 0
 	r.separate(code, n)
@@ -252,6 +276,8 @@ func (r *rewriter) failPunctuation() {
 	switch t, kind := r.tok, r.top().kind; {
 	case t.is(",") && r.isDecimalComma():
 		r.fail(t.from, "a number has no comma; write %s.%s for a decimal, and no marks between thousands", r.spelling(r.prev), r.spelling(r.next))
+	case t.is(",") && kind == whole && r.relation:
+		r.fail(t.from, "a comma does not join relations; write each in full, joined by and, as in x >= 0 and y >= 0")
 	case t.is(",") && (kind == whole || kind == rightSide || kind == group):
 		r.fail(t.from, "a comma separates only arguments and the items of a list [a, b]; write one formula")
 	case t.is(".."):

@@ -126,6 +126,16 @@ var rejected = [][2]string{
 	{"‸sin^-1(x)", "asin"},
 	{"‸tan⁻¹(x)", "atan"},
 	{"2‸,5*x", `2\.5`},
+	{"x*‸lnx", `write ln\(x\)`},
+	{"‸sqrty + y^2", `write sqrt\(y\)`},
+	{"sin(2‸pix) + x", `write pi\*x`},
+	{"‸[x - 1]^2", `group with \( \)`},
+	{"2*‸[x + 1]", `group with \( \)`},
+	{"‸min x^2", `leave it out`},
+	{"x^2 ‸s.t. x > 1", `--st`},
+	{"x + y ‸subject to x > 1", `--st`},
+	{"1 ‸000*x", `thousands`},
+	{"‸x(1)^2", `x\[\.\.\.\]`},
 	{"x^2 + 2‸xy + 2y^2", `x\*y`},
 	{"x1 + ‸x1x2 + x2", `x1\*x2`},
 	{"‸xe^-x", `x\*e`},
@@ -192,6 +202,17 @@ func TestRejected(t *testing.T) {
 			t.Errorf("%q: got %v, want an *Error", c[0], err)
 		} else if e.Offset != len(before) || !regexp.MustCompile(c[1]).MatchString(e.Message) {
 			t.Errorf("%q: got %q at %d, want %q at %d", c[0], e.Message, e.Offset, c[1], len(before))
+		}
+	}
+}
+
+func TestNamesAndListsThatOnlyLookMistaken(t *testing.T) {
+	for _, text := range []string{
+		"2*[a, b][k] - [c, d][k]^2",
+		"logx + cost + t",
+	} {
+		if _, err := Parse(text); err != nil {
+			t.Errorf("%s: %v", text, err)
 		}
 	}
 }

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-
 	"fmt"
 	"math"
 	"slices"
@@ -71,6 +70,8 @@ func (s *statement) model(ctx context.Context, data Table) (*Model, error) {
 		return nil, err
 	}
 	s.warnOfUnused(program)
+	s.warnOfDetached(program)
+	s.warnOfSubscripts(program)
 	m := &Model{source: s.source, program: program, shows: s.shows, warnings: slices.Concat(program.Warnings(), s.warnings)}
 	return m, m.place(ctx, s.start, s.source.Constants)
 }

@@ -1,7 +1,9 @@
 package solve
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,11 +45,23 @@ func (s *statement) parseConstants(problem Problem) error {
 		}
 		formula, err := parse.Parse(text)
 		if err != nil {
-			return inParam(name, err)
+			return inParam(name, cmp.Or(severalValues(text), err))
 		}
 		s.params = append(s.params, definition{name, formula})
 	}
 	s.parameters = sortedKeys(seen)
+	return nil
+}
+
+// severalValues explains a parameter such as y=1,2,3 or a=1,b=2, and returns nil for any other.
+func severalValues(text string) error {
+	items := splitOutside(text, func(at int) bool { return text[at] == ',' || opensAssignment(text, at) })
+	switch _, numbers := readNumbers(text); {
+	case slices.ContainsFunc(items[1:], isAssignment):
+		return errors.New("another parameter follows its value; give each a -p of its own")
+	case numbers:
+		return fmt.Errorf("%s is several numbers; write a list as [1, 2, 3], and a decimal with a point", words.Brief(text))
+	}
 	return nil
 }
 

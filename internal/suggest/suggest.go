@@ -2,7 +2,9 @@
 package suggest
 
 import (
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -15,6 +17,10 @@ func Closest(word string, candidates []string) string {
 		return ""
 	}
 	word = strings.ToLower(word)
+	if utf8.RuneCountInString(word) == 1 {
+		// Any letter is one slip from any other, so only the names that open with it are near.
+		candidates = slices.DeleteFunc(slices.Clone(candidates), func(c string) bool { return !strings.HasPrefix(strings.ToLower(c), word) })
+	}
 	best, least := "", min(3, (len(word)+2)/3)+1
 	for _, candidate := range candidates {
 		if d := distance(word, strings.ToLower(candidate)); d < least {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -20,6 +19,7 @@ func (in *invocation) parse(args []string) (*command, error) {
 	all := commands()
 	line := readLine(args, all)
 	c := line.command
+	in.line = line
 	in.json = line.json // so that a mistake in an earlier flag is JSON too
 	if line.starved != nil {
 		return nil, missingValue(line.starved)
@@ -38,13 +38,13 @@ func (in *invocation) parse(args []string) (*command, error) {
 		return nil, explain(err, line, all)
 	}
 	if in.arguments = set.Args(); len(in.arguments) > c.arguments && !in.help {
-		if k := slices.IndexFunc(in.arguments, hasLongDash); k >= 0 {
-			return nil, fmt.Errorf("%s opens with a long dash, as a word processor writes it; type - or -- instead", words.Brief(in.arguments[k]))
+		if k := slices.IndexFunc(in.arguments, func(arg string) bool { return in.fixFor(arg) != "" }); k >= 0 {
+			return nil, in.strayArgument(in.arguments[k])
 		}
 		if first := in.arguments[0]; c.name == "" && suggest.Closest(first, commandNames()) != "" {
 			return nil, notACommand(first)
 		}
-		return nil, strayArgument(in.arguments[c.arguments])
+		return nil, in.strayArgument(in.arguments[c.arguments])
 	}
 	return c, nil
 }
@@ -54,8 +54,9 @@ type commandLine struct {
 	command *command
 	args    []string // without the command's name
 	json    bool
-	unknown string // the first word that opens with - and names no flag
-	starved *flag  // the first flag that has another where its value should be
+	follows map[string]*flag // for a word that is no flag or value, the flag just before it
+	unknown string           // the first word that opens with - and names no flag
+	starved *flag            // the first flag that has another where its value should be
 }
 
 // readLine finds the command, and gives a long flag that is typed with one dash
@@ -71,8 +72,9 @@ func readLine(args []string, all []*command) commandLine {
 	}
 	delete(flags, "")
 
-	line := commandLine{command: all[0]}
+	line := commandLine{command: all[0], follows: map[string]*flag{}}
 	firstWord := true
+	var last *flag
 	for i := 0; i < len(args); i++ {
 		arg := args[i]
 		if arg == "--" {
@@ -84,9 +86,9 @@ func readLine(args []string, all []*command) commandLine {
 			if firstWord && k > 0 {
 				line.command = all[k]
 			} else {
-				line.args = append(line.args, arg)
+				line.args, line.follows[arg] = append(line.args, arg), last
 			}
-			firstWord = false
+			firstWord, last = false, nil
 			continue
 		}
 		name, _, joined := strings.Cut(strings.TrimPrefix(arg[1:], "-"), "=")
@@ -108,7 +110,7 @@ func readLine(args []string, all []*command) commandLine {
 			arg += "=" + args[i]
 		}
 		line.json = line.json || f == jsonFlag && !joined
-		line.args = append(line.args, arg)
+		line.args, last = append(line.args, arg), f
 		if f != nil && f.needsValue() && !joined && i+1 < len(args) {
 			if next, long := strings.CutPrefix(args[i+1], "--"); long && flags[next] != nil {
 				line.starved = cmp.Or(line.starved, f) // as when a shell variable is empty
@@ -150,66 +152,6 @@ func (v *flagValue) Set(value string) error {
 	return nil
 }
 
-// explain rewords pflag's errors to name the fix.
-func explain(err error, line commandLine, all []*command) error {
-	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
-		return invalid.Unwrap()
-	}
-	if missing, ok := errors.AsType[*pflag.ValueRequiredError](err); ok {
-		return missingValue(missing.GetFlag().Value.(*flagValue).flag)
-	}
-	typed := line.unknown
-	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
-		if letters := unknown.GetSpecifiedShortnames(); letters == "" {
-			typed = "--" + unknown.GetSpecifiedName()
-		} else {
-			typed = cmp.Or(typed, "-"+letters)
-		}
-	}
-	return unknownFlag(typed, line.command, all)
-}
-
-func missingValue(f *flag) error {
-	return fmt.Errorf("%s needs a value: %[1]s %s", f.spellings()[0], f.value)
-}
-
-func unknownFlag(typed string, c *command, all []*command) error {
-	spelled, _, _ := strings.Cut(typed, "=")
-	var homes []string
-	for _, other := range all {
-		if slices.ContainsFunc(other.flags, func(f *flag) bool { return slices.Contains(f.spellings(), spelled) }) {
-			homes = append(homes, "`"+other.title()+"`")
-		}
-	}
-	if homes != nil {
-		return fmt.Errorf("`%s` does not take %s, which belongs to %s", c.title(), spelled, words.List(homes))
-	}
-	var names []string
-	for _, f := range c.flags {
-		names = append(names, f.longNames()...)
-	}
-	message := fmt.Sprintf("there is no flag %s", words.Brief(spelled))
-	if near := suggest.Closest(strings.TrimLeft(spelled, "-"), names); near != "" {
-		message += " (did you mean --" + near + "?)"
-	} else if !strings.HasPrefix(typed, "--") && slices.Contains(c.flags, formulaFlag) {
-		return fmt.Errorf("%s; a formula that opens with - needs -f, as in -f %s", message, shellQuote(words.Brief(typed)))
-	}
-	return fmt.Errorf("%s; `%s --help` lists the flags", message, c.title())
-}
-
-func hasLongDash(arg string) bool {
-	return strings.HasPrefix(arg, "–") || strings.HasPrefix(arg, "—")
-}
-
-func strayArgument(arg string) error {
-	return fmt.Errorf("%q belongs to no flag; put quotes around a formula or a start that has spaces", words.Brief(arg))
-}
-
-func notACommand(word string) error {
-	word = words.Brief(word)
-	return fmt.Errorf("there is no command %q%s; if it is a formula, write -f %s", word, suggest.Hint(word, commandNames()), shellQuote(word))
-}
-
 // takeFormula accepts a formula that stands without -f, unless it could be a mistyped command or flag.
 func (in *invocation) takeFormula() error {
 	if len(in.arguments) == 0 {
@@ -222,7 +164,7 @@ func (in *invocation) takeFormula() error {
 	case isWord && (in.formula == nil || suggest.Closest(text, commandNames()) != ""):
 		return notACommand(text)
 	case in.formula != nil:
-		return strayArgument(text)
+		return in.strayArgument(text)
 	case strings.HasPrefix(text, "-"):
 		return fmt.Errorf("a formula that opens with - needs -f, as in -f %s", shellQuote(words.Brief(text)))
 	}

@@ -11,10 +11,12 @@ import (
 	"runtime"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/minimize/minimize/internal/table"
 	"github.com/minimize/minimize/output"
 	"github.com/minimize/minimize/solve"
 )
@@ -163,6 +165,11 @@ func (o options) answer(ctx context.Context, j *job) answer {
 	var name []byte
 	var result *solve.Result
 	err := j.err
+	if err == nil && !utf8.Valid(j.text) {
+		var text string
+		text, err = table.Decode(j.text) // JSON's decoder would replace Windows-1252 letters without a word
+		j.text = []byte(text)
+	}
 	if err == nil {
 		name, err = o.setFromLine(j.text)
 	}

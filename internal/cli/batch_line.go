@@ -154,7 +154,11 @@ type member struct {
 // objectMembers keeps repeated keys, which a map would lose without a word.
 func objectMembers(text []byte) ([]member, error) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
-	if open, err := decoder.Token(); err != nil || open != json.Delim('{') {
+	switch open, _ := decoder.Token(); open {
+	case json.Delim('{'):
+	case json.Delim('['):
+		return nil, errors.New(`this is a list, not a JSON object; put each problem on a line of its own, as jq -c ".[]" does`)
+	default:
 		return nil, errors.New(`this is not a JSON object; write one on each line, as in {"f": "(x-2)^2", "x0": [0]}`)
 	}
 	var members []member

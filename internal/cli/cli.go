@@ -30,7 +30,8 @@ const (
 type invocation struct {
 	options
 	arguments   []string // those that are not flags, after the command's name
-	formulaText string   // with any @FILE read
+	line        commandLine
+	formulaText string // with any @FILE read
 	stdin       io.Reader
 	stdinTaken  bool
 	stdout      *recorder

@@ -38,6 +38,14 @@ func TestBatchKeepsItsOrder(t *testing.T) {
 	}
 }
 
+func TestBatchReadsWindows1252(t *testing.T) {
+	var out strings.Builder
+	code := Main([]string{"batch"}, strings.NewReader("{\"name\": \"caf\xe9\", \"f\": \"(x-3)\xb2\"}"), &out, io.Discard)
+	if got := out.String(); code != 0 || !strings.Contains(got, `"name":"café"`) || !strings.Contains(got, `"x":[3]`) {
+		t.Errorf("exit code %d and %s", code, got)
+	}
+}
+
 func TestBatchGoesOnAfterALineThatIsTooLong(t *testing.T) {
 	if testing.Short() {
 		t.Skip("reads 64 MB")

@@ -95,24 +95,54 @@ func (in *invocation) readValue(path string) (string, autodiff.Array, error) {
 		return "", autodiff.Array{}, err
 	}
 	text = strings.TrimSpace(text)
-	if strings.IndexByte("{[", text[0]) >= 0 || text[0] != '#' && strings.ContainsAny(text, "=") || isNumberRow(text) {
+	if strings.IndexByte("{[", text[0]) >= 0 || strings.Contains(text, "=") && !isSepLine(text) || isNumberRow(text) && !bytes.ContainsRune(data, '#') {
 		return text, autodiff.Array{}, nil
 	}
 	values, shape, err := table.Numbers(data)
 	return "", autodiff.Array{Shape: shape, Values: values}, inFile(path, err)
 }
 
+// isSepLine reports whether text opens with Excel's line that names the separator.
+func isSepLine(text string) bool {
+	line, _, _ := strings.Cut(text, "\n")
+	mark, ok := strings.CutPrefix(strings.ToLower(strings.Trim(line, "\" \r")), "sep=")
+	return ok && len(mark) <= 1 && !strings.ContainsAny(mark, "0123456789")
+}
+
 // isNumberRow recognises what -q prints. Its commas separate; a table's might be decimal marks.
 func isNumberRow(text string) bool { return strings.Trim(text, "0123456789.,eE+-") == "" }
 
+// readText empties the lines that open with #, so that the others keep their numbers.
 func (in *invocation) readText(path string) (text string, data []byte, err error) {
 	if data, err = in.read(path); err != nil {
 		return "", nil, err
 	}
-	if text, err = table.Decode(data); err == nil && strings.TrimSpace(text) == "" {
+	if text, err = table.Decode(data); err != nil {
+		return "", nil, inFile(path, err)
+	}
+	if text = withoutComments(text); strings.TrimSpace(text) == "" {
 		return "", nil, fmt.Errorf("%s is empty", fileName(path))
 	}
-	return text, data, inFile(path, err)
+	return text, data, nil
+}
+
+func withoutComments(text string) string {
+	var kept strings.Builder
+	for {
+		at := strings.IndexByte(text, '#')
+		if at < 0 {
+			return kept.String() + text
+		}
+		end := len(text)
+		if length := strings.IndexAny(text[at:], "\r\n"); length >= 0 {
+			end = at + length
+		}
+		if opening := text[strings.LastIndexAny(text[:at], "\r\n")+1 : at]; strings.TrimSpace(opening) != "" {
+			at = end // after other text, the parser or the table's reader judges it
+		}
+		kept.WriteString(text[:at])
+		text = text[end:]
+	}
 }
 
 // dataFile is a table whose errors name its file.
@@ -176,6 +206,9 @@ func (in *invocation) open(path string) (io.ReadCloser, error) {
 		return nil, errors.New("a file's name is missing; write @FILE with no space")
 	case path != stdinPath:
 		file, err := os.Open(path)
+		if plain, marked := strings.CutPrefix(path, "@"); marked && err != nil {
+			return nil, fmt.Errorf("%w; write %s with no @", cannotRead(path, err), plain)
+		}
 		return file, cannotRead(path, err)
 	case in.stdinTaken:
 		return nil, errors.New("standard input is asked for twice; put one of the two in a file")
@@ -191,19 +224,17 @@ func fileName(path string) string {
 	return path
 }
 
-func cannotRead(path string, err error) error {
+func cannotRead(path string, err error) error { return fileError("cannot read", path, err) }
+
+func inFile(path string, err error) error { return fileError("in", path, err) }
+
+// fileError puts some words and the file's name before err, unless that is nil.
+func fileError(opening, path string, err error) error {
 	if err == nil {
 		return nil
 	}
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		err = inner.Err
 	}
-	return fmt.Errorf("cannot read %s: %w", fileName(path), err)
-}
-
-func inFile(path string, err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("in %s: %w", fileName(path), err)
+	return fmt.Errorf("%s %s: %w", opening, fileName(path), err)
 }

@@ -60,9 +60,7 @@ func runFit(ctx context.Context, in *invocation) (int, error) {
 		return exitError, err
 	}
 	if in.fit.residuals != "" {
-		if err := writeResiduals(context.WithoutCancel(ctx), in.fit.residuals, problem.Data.(dataFile).Table, result); err != nil {
-			return exitError, err
-		}
+		records.failures = append(records.failures, writeResiduals(context.WithoutCancel(ctx), in.fit.residuals, problem.Data.(dataFile).Table, result))
 	}
 	err = in.printFit(result)
 	return records.finish(statusCode(ctx, result.Status), func() (*plot.Figure, error) {
@@ -74,7 +72,7 @@ func runFit(ctx context.Context, in *invocation) (int, error) {
 func (in *invocation) checkFit() error {
 	if len(in.arguments) > 0 {
 		if in.formula != nil {
-			return strayArgument(in.arguments[0])
+			return in.strayArgument(in.arguments[0])
 		}
 		in.formula = &in.arguments[0]
 	}
@@ -116,8 +114,5 @@ func writeResiduals(ctx context.Context, path string, data *table.Table, result 
 	if err == nil {
 		err = cmp.Or(data.WriteWith(file, result.Columns, table.Column{Name: "fitted", Values: fitted}, table.Column{Name: "residual", Values: residuals}), file.Close())
 	}
-	if err != nil {
-		return cannotWrite(path, err)
-	}
-	return nil
+	return cannotWrite(path, err)
 }

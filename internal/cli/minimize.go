@@ -12,6 +12,7 @@ import (
 	"github.com/minimize/minimize/methods"
 	"github.com/minimize/minimize/methods/opt"
 	"github.com/minimize/minimize/output"
+	"github.com/minimize/minimize/parse"
 	"github.com/minimize/minimize/solve"
 )
 
@@ -81,8 +82,18 @@ func (in *invocation) compile(ctx context.Context) (*solve.Model, error) {
 		if err := in.loadFiles(&problem); err != nil {
 			return nil, err
 		}
-		return solve.Compile(ctx, problem)
+		model, err := solve.Compile(ctx, problem)
+		if err != nil && in.data != "" && isEquation(problem.Formula) {
+			return nil, errors.New("the formula is an equation; to fit it to the data, use `minimize fit`")
+		}
+		return model, err
 	})
+}
+
+func isEquation(text string) bool {
+	_, asFormula := parse.Parse(text)
+	_, asRelation := parse.ParseRelation(text)
+	return asFormula != nil && asRelation == nil
 }
 
 // settle fills in what an example supplies, and checks that there is a formula.

@@ -64,6 +64,7 @@ type records struct {
 	trace     *output.Trace
 	traceFile *os.File
 	histories []*plot.History // one for each run
+	failures  []error         // to write a file; nil for each that was written
 }
 
 // openRecords reports a file that cannot be written now, not after a long run.
@@ -126,13 +127,7 @@ func (in *invocation) otherFiles() []string {
 }
 
 func cannotWrite(path string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return fmt.Errorf("cannot write %s: %w", path, err)
+	return fileError("cannot write", path, err)
 }
 
 // follow returns settings with the observers that one run needs, which is none without --trace and --plot.
@@ -179,7 +174,7 @@ func (r *records) figure(runs ...output.Run) *plot.Figure {
 // finish ends the trace and writes the plots, and returns the exit code. The
 // result is out by then, so a failure goes to standard error alone.
 func (r *records) finish(code int, figure func() (*plot.Figure, error)) int {
-	var failures []error
+	failures := r.failures
 	if r.traceFile != nil {
 		failures = append(failures, cannotWrite(r.in.trace, cmp.Or(r.trace.Err(), r.traceFile.Close())))
 	}

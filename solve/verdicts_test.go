@@ -92,6 +92,7 @@ func TestNoClaimWhereFloatsRunOut(t *testing.T) {
 		{fmt.Sprintf(wave, "a + b*t + c*t^2", "log(cosh(r))"), "0", 1.775},
 		{fmt.Sprintf(wave, "a + b*t + c*t^2 + d*t^3", "r^2"), "0", 0.7},
 		{fmt.Sprintf(wave, "a + b*t + c*t^2 + d*t^3", "log(cosh(r))"), "0", 0.4},
+		{"(x[1] - 1)^2 + 100*sum(i in 2..200, (x[i] - x[i-1]^2)^2)", "-1", 1e-14},
 		{"100*sqrt(abs(y - 0.01*x^2)) + 0.01*abs(x + 10)", "-8,0.7", 1e-4},
 		{"(1e4*x*y - 1)^2 + (exp(-x) + exp(-y) - 1.0001)^2", "1e-17,1e13", 1e-10},
 	} {

@@ -7,6 +7,7 @@ import (
 	"github.com/minimize/minimize/internal/vec"
 	"github.com/minimize/minimize/methods/internal/driver"
 	"github.com/minimize/minimize/methods/internal/newton"
+	"github.com/minimize/minimize/methods/opt"
 )
 
 // The most Hessian-vector products for the Newton step, and for the search for negative curvature.
@@ -46,6 +47,11 @@ func (e *examiner) large() Finding {
 		}
 		return e.rough()
 	}
+	if distance > e.tolerance && !e.lostInRounding(at) {
+		if end, finished := e.creep(); !finished || e.strayed(end.X) {
+			return e.onward(end)
+		}
+	}
 	// Conjugate gradients on a right side that has some of every direction meet negative curvature early.
 	dirs := [][]float64{e.normalized(at.X, step)}
 	if !solver.Definite() {
@@ -61,6 +67,26 @@ func (e *examiner) large() Finding {
 		return e.onward(lower)
 	}
 	return e.partly(distance)
+}
+
+// creep follows Newton's method for a while. Small steps come to an end at a flat
+// minimum, but not along a winding valley.
+func (e *examiner) creep() (end *sample, finished bool) {
+	view := e.obj.Private(e.given.X, nil)
+	view.Problem.SparseHessian = func() *opt.SparseHessian {
+		if e.obj.Sparse() == nil {
+			return nil
+		}
+		counted := *e.obj.Sparse()
+		counted.Fill = func(x, values []float64) { e.obj.FillSparse(x, values) }
+		return &counted
+	}
+	method := driver.Default(&newton.CG{})
+	method.Products = stepProducts / 4
+	run := driver.Begin(view.Objective, method, view.Start)
+	defer run.Close()
+	pause := run.Advance(80)
+	return e.sample(run.At.X), pause == driver.Done || pause == driver.NoProgress
 }
 
 // steady reports whether the pivots of a definite Hessian are much the same beyond the Newton step.

@@ -3,6 +3,7 @@ package newton
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/minimize/minimize/internal/crew"
 	"github.com/minimize/minimize/internal/mem"
@@ -25,19 +26,26 @@ type cholesky struct {
 	noFill  bool // the pattern holds all of the exact factor
 	changed bool // a pivot was
 
+	smallBlocks bool      // the matrix falls into independent blocks of a few rows
+	shift       float64   // the last that was needed
+	weights     []float64 // of the rows in a shift
+
 	pieces []int // the rows at which independent pieces begin, and the end
 	team   crew.Crew
 }
 
 func newCholesky(pattern *opt.SparseHessian) *cholesky {
 	n := len(pattern.Start) - 1
-	c := &cholesky{start: pattern.Start, column: pattern.Column, beside: mem.Floats(n), inverse: mem.Floats(n), noFill: true}
-	tridiagonal, reach := true, n
+	c := &cholesky{start: pattern.Start, column: pattern.Column, beside: mem.Floats(n), inverse: mem.Floats(n), noFill: true, smallBlocks: true}
+	tridiagonal, reach, blockEnd := true, n, n
 	c.pieces = []int{n}
 	for i := n - 1; i >= 0; i-- {
 		const leastRows = 1 << 15
 		first := int(c.column[c.start[i]])
 		tridiagonal, reach = tridiagonal && first >= i-1, min(reach, first)
+		if reach == i {
+			c.smallBlocks, blockEnd = c.smallBlocks && blockEnd-i <= 4, i
+		}
 		if i == 0 || reach == i && c.pieces[len(c.pieces)-1]-i >= leastRows {
 			c.pieces = append(c.pieces, i)
 		}
@@ -65,13 +73,42 @@ func newCholesky(pattern *opt.SparseHessian) *cholesky {
 }
 
 // factor works from the matrix's values. fallback gives a pivot for a row that is all zeros.
+//
+// In a small block a negative pivot is just made positive. Along a chain of rows
+// that would let the inverse grow exponentially, so there the diagonal is raised instead.
 func (c *cholesky) factor(values []float64, fallback func(i int) float64) {
+	const leastShift, mostShift = 1e-5, 1e6
+	if c.attempt(values, 0, c.smallBlocks, fallback) {
+		return
+	}
+	if c.weights == nil {
+		c.weights = mem.Floats(len(c.inverse))
+	}
+	for i := range c.weights {
+		diagonal := c.start[i+1] - 1
+		c.weights[i] = math.Abs(values[diagonal])
+		for at := c.start[i]; at < diagonal; at++ {
+			if j, entry := c.column[at], math.Abs(values[at]); entry > 0 {
+				c.weights[i] += entry * min(1, entry/math.Abs(values[c.start[j+1]-1]))
+				c.weights[j] += entry * min(1, entry/math.Abs(values[diagonal]))
+			}
+		}
+	}
+	for c.shift = max(c.shift/16, leastShift); !c.attempt(values, c.shift, c.shift > mostShift, fallback); {
+		c.shift *= 4
+	}
+	c.changed = true
+}
+
+// attempt factors the matrix with shift times the weights added to its diagonal.
+// Unless it may flip them, it gives up at a negative pivot.
+func (c *cholesky) attempt(values []float64, shift float64, flip bool, fallback func(i int) float64) bool {
 	const (
 		resolved = 1e-13 // of a row's size, below which its pivot is mostly rounding
 		least    = 1e-3  // of a row's size, for a pivot that had to be changed
 	)
-	changed := make([]bool, len(c.pieces)-1)
-	c.team.Do(len(changed), func(_, piece int) {
+	var changed, failed atomic.Bool
+	c.team.Do(len(c.pieces)-1, func(_, piece int) {
 		inverse := 0.0
 		for i := c.pieces[piece]; i < c.pieces[piece+1]; i++ {
 			diagonal, taken := c.start[i+1]-1, 0.0
@@ -82,9 +119,19 @@ func (c *cholesky) factor(values []float64, fallback func(i int) float64) {
 				c.beside[i] = entry * inverse
 				taken = entry * c.beside[i]
 			}
-			pivot, size := values[diagonal]-taken, math.Abs(values[diagonal])+taken
+			own := values[diagonal]
+			if shift > 0 {
+				own += shift * c.weights[i]
+			}
+			pivot, size := own-taken, math.Abs(own)+taken
 			if !(pivot > resolved*size && pivot > 1e-300) {
-				changed[piece] = true
+				if !flip && pivot < -1e-8*size {
+					failed.Store(true)
+					return
+				}
+				if !changed.Load() {
+					changed.Store(true)
+				}
 				if pivot = max(math.Abs(pivot), least*size); !(pivot > 1e-300 && pivot < math.MaxFloat64) {
 					pivot = fallback(i)
 				}
@@ -93,7 +140,8 @@ func (c *cholesky) factor(values []float64, fallback func(i int) float64) {
 			c.inverse[i] = inverse
 		}
 	})
-	c.changed = slices.Contains(changed, true)
+	c.changed = changed.Load()
+	return !failed.Load()
 }
 
 // eliminate works out row i of L, and returns what that takes from its pivot.

@@ -188,6 +188,8 @@ func (r *rewriter) product() {
 		r.fail(left.from, "a formula does not open with %s; leave it out, and use --maximize for a maximum", r.spelling(left))
 	case strings.HasPrefix(r.text[right.from:], "s.t."), right.is("subject") && r.next.is("to"):
 		r.fail(right.from, "constraints stand apart from the formula; give each with --st")
+	case r.relation && r.next.kind == end && (right.is("integer") || right.is("binary")):
+		r.fail(right.from, "%s variables are not supported, since all are real; try each whole value with -p", right.text)
 	case left.kind == number && right.kind == number && right.to-right.from >= 3 && isDigit(r.text, right.from+2):
 		r.fail(right.from, "an operator is missing; write * for a product, and no spaces between thousands")
 	case left.kind == word && function(left.text) != "" && needsArgument(left.text):

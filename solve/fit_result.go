@@ -49,8 +49,6 @@ type FitResult struct {
 	Sigma []float64
 	// Predictors holds the columns that the right side reads row by row, by name.
 	Predictors map[string][]float64
-	// Columns names all that are in use: a row with a gap in one of them was skipped.
-	Columns []string
 
 	equation fit.Equation
 }
@@ -93,7 +91,7 @@ func (m *FitModel) assess(ctx context.Context, found *Result, tall *fit.Tall, sc
 		Result: *found, StdErrors: make([]float64, n), Intervals: make([][2]float64, n),
 		Covariance: mat.NewSymDense(n, slices.Repeat([]float64{math.NaN()}, n*n)),
 		RSS:        found.F, DOF: rows - n, Loss: string(m.loss), Scale: scale,
-		Response: m.response, Observed: e.Observed, Sigma: e.Sigma, Predictors: e.Predictors, Columns: m.columns, equation: e,
+		Response: m.response, Observed: e.Observed, Sigma: e.Sigma, Predictors: e.Predictors, equation: e,
 	}
 	if m.loss == fit.L1 {
 		r.Scale = math.NaN()

@@ -21,6 +21,9 @@ func parseJSONStart(text string) (startSpec, error) {
 	if names, x := members["names"], members["x"]; x != "" && strings.Contains(names, `"`) {
 		return parseEarlierResult(names, x)
 	}
+	if strings.Contains(members["results"], "{") {
+		return startSpec{}, errors.New("a comparison has several results; pick one, as with jq .results[0]")
+	}
 	if strings.HasPrefix(members["status"], `"`) {
 		return startSpec{}, errors.New("the earlier result has no point to go on from")
 	}
@@ -80,6 +83,9 @@ func readNames(text string) (names []string, err error) {
 func splitObject(text string) (map[string]string, error) {
 	broken := errors.New("it opens with {, but is not one whole JSON object")
 	members := map[string]string{}
+	if inner, closed := strings.CutSuffix(text[1:], "}"); closed && isBlank(inner) {
+		return members, nil
+	}
 	depth, from, colon := 0, 1, 0
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; c {
@@ -105,6 +111,9 @@ func splitObject(text string) (map[string]string, error) {
 			}
 			if c != ',' {
 				depth--
+			}
+			if depth == 0 && strings.HasPrefix(strings.TrimSpace(text[i+1:]), "{") {
+				return nil, errors.New("it has several JSON objects; pick one, as with tail -1")
 			}
 			if depth == 0 && i < len(text)-1 {
 				return nil, broken

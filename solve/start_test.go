@@ -82,7 +82,7 @@ func TestStartMistakes(t *testing.T) {
 		{plain, `{"x": [1, null], "names": ["a", "b"]}`, "finite number"},
 		{plain, `{"x": [1], "names": ["z"]}`, "is for z"},
 		{plain, `{"status": "error", "message": "m"}`, "no point"},
-		{plain, `{"a": 1}` + "\n" + `{"a": 2}`, "one whole JSON object"},
+		{plain, `{"a": 1}` + "\n" + `{"a": 2}`, "several JSON objects"},
 		{plain, `{"x": [1, 2`, "one whole JSON object"},
 		{"sqrt(-1 - a^2)", "", "sqrt"},
 	} {

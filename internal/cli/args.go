@@ -158,7 +158,6 @@ func (in *invocation) takeFormula() error {
 		return nil
 	}
 	text := in.arguments[0]
-	inWord := func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' }
 	isWord := strings.TrimFunc(text, inWord) == "" && strings.TrimLeftFunc(text, unicode.IsLetter) != text
 	switch {
 	case isWord && (in.formula == nil || suggest.Closest(text, commandNames()) != ""):
@@ -171,6 +170,8 @@ func (in *invocation) takeFormula() error {
 	in.formula = &text
 	return nil
 }
+
+func inWord(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' }
 
 // shellQuote returns text as one word of a POSIX shell.
 func shellQuote(text string) string {

@@ -45,11 +45,9 @@ func (in *invocation) loadFiles(problem *solve.Problem) error {
 	}
 	in.formulaText = problem.Formula
 	if path, ok := fileOf(problem.Start); ok {
-		var numbers autodiff.Array
-		if problem.Start, numbers, err = in.readValue(path); err != nil {
+		if err := in.loadStart(problem, path); err != nil {
 			return err
 		}
-		problem.X0 = numbers.Values
 	}
 	problem.Constants = map[string]autodiff.Array{}
 	for _, name := range slices.Sorted(maps.Keys(problem.Params)) {
@@ -57,15 +55,8 @@ func (in *invocation) loadFiles(problem *solve.Problem) error {
 		if !ok {
 			continue
 		}
-		text, numbers, err := in.readValue(path)
-		if err != nil {
+		if err := in.loadParam(problem, name, path); err != nil {
 			return err
-		}
-		if problem.Params[name] = text; text == "" {
-			delete(problem.Params, name)
-			problem.Constants[name] = numbers
-		} else if strings.Contains(text, ",") && isNumberRow(text) {
-			problem.Params[name] = "[" + text + "]"
 		}
 	}
 	if in.data != "" {
@@ -88,81 +79,26 @@ func forgottenAt(values []string) error {
 	return nil
 }
 
-// readValue returns a file either as text like that on a command line, or as a table's numbers.
-func (in *invocation) readValue(path string) (string, autodiff.Array, error) {
-	text, data, err := in.readText(path)
-	if err != nil {
-		return "", autodiff.Array{}, err
-	}
-	text = strings.TrimSpace(text)
-	if strings.IndexByte("{[", text[0]) >= 0 || strings.Contains(text, "=") && !isSepLine(text) || isNumberRow(text) && !bytes.ContainsRune(data, '#') {
-		return text, autodiff.Array{}, nil
-	}
-	values, shape, err := table.Numbers(data)
-	return "", autodiff.Array{Shape: shape, Values: values}, inFile(path, err)
-}
-
-// isSepLine reports whether text opens with Excel's line that names the separator.
-func isSepLine(text string) bool {
-	line, _, _ := strings.Cut(text, "\n")
-	mark, ok := strings.CutPrefix(strings.ToLower(strings.Trim(line, "\" \r")), "sep=")
-	return ok && len(mark) <= 1 && !strings.ContainsAny(mark, "0123456789")
-}
-
-// isNumberRow recognises what -q prints. Its commas separate; a table's might be decimal marks.
-func isNumberRow(text string) bool { return strings.Trim(text, "0123456789.,eE+-") == "" }
-
-// readText empties the lines that open with #, so that the others keep their numbers.
-func (in *invocation) readText(path string) (text string, data []byte, err error) {
-	if data, err = in.read(path); err != nil {
-		return "", nil, err
-	}
-	if text, err = table.Decode(data); err != nil {
-		return "", nil, inFile(path, err)
-	}
-	if text = withoutComments(text); strings.TrimSpace(text) == "" {
-		return "", nil, fmt.Errorf("%s is empty", fileName(path))
-	}
-	return text, data, nil
-}
-
-func withoutComments(text string) string {
-	var kept strings.Builder
-	for {
-		at := strings.IndexByte(text, '#')
-		if at < 0 {
-			return kept.String() + text
-		}
-		end := len(text)
-		if length := strings.IndexAny(text[at:], "\r\n"); length >= 0 {
-			end = at + length
-		}
-		if opening := text[strings.LastIndexAny(text[:at], "\r\n")+1 : at]; strings.TrimSpace(opening) != "" {
-			at = end // after other text, the parser or the table's reader judges it
-		}
-		kept.WriteString(text[:at])
-		text = text[end:]
-	}
-}
-
 // dataFile is a table whose errors name its file.
 type dataFile struct {
 	*table.Table
 	path string
+	used []string // the columns that were asked for, whose gaps decide which rows are skipped
 }
 
-func (d dataFile) Columns(names []string) ([][]float64, int, error) {
+func (d *dataFile) Columns(names []string) ([][]float64, int, error) {
+	d.used = names
 	columns, skipped, err := d.Table.Columns(names)
 	return columns, skipped, inFile(d.path, err)
 }
 
-func (in *invocation) readTable(path string) (dataFile, error) {
+func (in *invocation) readTable(path string) (*dataFile, error) {
 	data, err := in.read(path)
 	if err != nil {
-		return dataFile{}, err
+		return nil, err
 	}
 	t, err := table.Read(data)
-	return dataFile{t, path}, inFile(path, err)
+	return &dataFile{Table: t, path: path}, inFile(path, err)
 }
 
 func (in *invocation) read(path string) ([]byte, error) {

@@ -60,7 +60,7 @@ func runFit(ctx context.Context, in *invocation) (int, error) {
 		return exitError, err
 	}
 	if in.fit.residuals != "" {
-		records.failures = append(records.failures, writeResiduals(context.WithoutCancel(ctx), in.fit.residuals, problem.Data.(dataFile).Table, result))
+		records.failures = append(records.failures, writeResiduals(context.WithoutCancel(ctx), in.fit.residuals, problem.Data.(*dataFile), result))
 	}
 	err = in.printFit(result)
 	return records.finish(statusCode(ctx, result.Status), func() (*plot.Figure, error) {
@@ -104,7 +104,7 @@ func (in *invocation) printFit(result *solve.FitResult) error {
 	return output.FitText(in.stdout, result, styleOf(in.stdout.Writer))
 }
 
-func writeResiduals(ctx context.Context, path string, data *table.Table, result *solve.FitResult) error {
+func writeResiduals(ctx context.Context, path string, data *dataFile, result *solve.FitResult) error {
 	fitted, err := result.Predict(ctx, result.Predictors)
 	if err != nil {
 		return err
@@ -112,7 +112,7 @@ func writeResiduals(ctx context.Context, path string, data *table.Table, result 
 	residuals := floats.SubTo(make([]float64, len(fitted)), result.Observed, fitted)
 	file, err := os.Create(path)
 	if err == nil {
-		err = cmp.Or(data.WriteWith(file, result.Columns, table.Column{Name: "fitted", Values: fitted}, table.Column{Name: "residual", Values: residuals}), file.Close())
+		err = cmp.Or(data.WriteWith(file, data.used, table.Column{Name: "fitted", Values: fitted}, table.Column{Name: "residual", Values: residuals}), file.Close())
 	}
 	return cannotWrite(path, err)
 }

@@ -34,6 +34,15 @@ func Numbers(data []byte) (values []float64, shape []int, err error) {
 	return values, []int{len(values) / l.width, l.width}, nil
 }
 
+// Headings returns the header of a file that Numbers reads, or nil if it has none.
+func Headings(data []byte) []string {
+	l, err := open(data)
+	if err != nil {
+		return nil
+	}
+	return l.header
+}
+
 func (l *layout) everyCell(decimal form) ([]float64, *marks, error) {
 	var values []float64
 	var seen marks

@@ -49,10 +49,10 @@ func (r *run) attempt(s stage, from *point) finding {
 	return r.doubtSizes(r.judge(near, s.exact, verdict))
 }
 
-// doubtSizes searches again around a minimum at which a variable that began at 0 has
+// doubtSizes searches again around an end at which a variable that began at 0 has
 // stayed tiny. That may be its true size, or it may merely not have got going.
 func (r *run) doubtSizes(found finding) finding {
-	if found.Status != opt.Converged || !r.dense() {
+	if found.Status != opt.Converged && found.Status != opt.Unbounded || !r.dense() {
 		return found
 	}
 	wide := *r.model

@@ -70,6 +70,7 @@ func (m *model) begin(x []float64) *point {
 	if at == nil || !m.differentiate(at) || !slices.Equal(at.near, at.x) {
 		if moved := m.evaluate(m.inside(x, 1e-2)); moved != nil {
 			at = moved
+			m.visit(at.x)
 		}
 	}
 	if at != nil && m.obj.Iterations == 0 && m.obj.Settings.Observe != nil {

@@ -44,6 +44,7 @@ func TestExactAnswers(t *testing.T) {
 		{"edge of the domain", "(1-x^2-y^2)^1.5 + x; x^2 + y^2 <= 1", "-0.1,0.2", []float64{-1, 0}},
 		{"inflection at a variable that rounding stirs", "3*y^3 + x*y^2 - 2*x*y*z + 2*z + 2*abs(x); 0 <= x <= 0.5; -0.25 <= y <= 2; 0 <= z <= 2", "0.5,0,0", []float64{0, -0.25, 0}},
 		{"constraint with no gradient at a bound", "5*y^2 + x*y + y; 0 <= x <= 1; x^2 <= 0", "0", []float64{0, -0.1}},
+		{"start moved off a kink in a corner", "-y*x^2 - 2*x*y^2 - abs(x - x*y); 0 <= x <= 1; 0 <= y <= 1", "0", []float64{1, 1}},
 		{"asymptote cut off", "exp(-x); 0 <= x <= 1e6", "1", []float64{1e6}},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -29,9 +29,11 @@ func (in *invocation) loadStart(problem *solve.Problem, path string) error {
 		return inFile(path, err)
 	}
 	if headings := table.Headings(data); len(values) > 1 && len(headings) == len(values) && mentionsAny(problem.Formula, headings) {
-		named := make([]string, len(values))
+		var named []string
 		for k, heading := range headings {
-			named[k] = fmt.Sprintf("%s=%v", heading, values[k])
+			if heading != "" { // pandas puts the row's number under an empty one
+				named = append(named, fmt.Sprintf("%s=%v", heading, values[k]))
+			}
 		}
 		problem.Start = strings.Join(named, ",")
 	} else {
@@ -46,14 +48,15 @@ func isReport(text string) bool {
 	return found && strings.TrimFunc(status, unicode.IsLower) == "" && strings.Contains(rest, "\nf ") && strings.Contains(rest, " iteration")
 }
 
-// mentionsAny reports whether formula has one of names, or the array that it is an entry of.
+// mentionsAny reports whether formula has one of names, or the array that it is an entry of, in any letter case.
 func mentionsAny(formula string, names []string) bool {
 	mentioned := map[string]bool{}
-	for word := range strings.FieldsFuncSeq(formula, func(r rune) bool { return !inWord(r) }) {
+	for word := range strings.FieldsFuncSeq(strings.ToLower(formula), func(r rune) bool { return !inWord(r) }) {
 		mentioned[strings.TrimLeftFunc(word, unicode.IsDigit)] = true // 2x mentions x
 	}
 	delete(mentioned, "")
 	return slices.ContainsFunc(names, func(name string) bool {
+		name = strings.ToLower(name)
 		return mentioned[name] || mentioned[strings.TrimRight(name, "[0123456789]")]
 	})
 }

@@ -34,13 +34,13 @@ func Numbers(data []byte) (values []float64, shape []int, err error) {
 	return values, []int{len(values) / l.width, l.width}, nil
 }
 
-// Headings returns the header of a file that Numbers reads, or nil if it has none.
+// Headings returns the header over the columns that Numbers reads, or nil if there is none.
 func Headings(data []byte) []string {
 	l, err := open(data)
 	if err != nil {
 		return nil
 	}
-	return l.header
+	return l.header[:min(len(l.header), l.width)]
 }
 
 func (l *layout) everyCell(decimal form) ([]float64, *marks, error) {

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/minimize/minimize/autodiff"
@@ -154,6 +155,31 @@ func TestLiftingComesBeforeCounting(t *testing.T) {
 	p := compile(t, "sum(i in 1..1e5, (x[i] - mean(j in 1..1e5, x[j]))^2)")
 	if f := p.Evaluator(t.Context()).Value(slices.Repeat([]float64{0, 2}, 50_000)); f != 1e5 {
 		t.Errorf("f = %v, want 1e5", f)
+	}
+}
+
+func TestLongSumsOfOneShapeEqualTheirRanges(t *testing.T) {
+	const terms = 700
+	for term, body := range map[string]string{
+		"%[1]d.5*(x%[2]d - x%[1]d^2)^2*a":   "(i + 0.5)*(x[i+1] - x[i]^2)^2*a",
+		"sin(x[%[1]d]*x[%[2]d])/%[2]d - a":  "sin(x[i]*x[i+1])/(i+1) - a",
+		"(%[1]d > 9 ? x%[1]d : a)^3*x%[2]d": "(i > 9 ? x[i] : a)^3*x[i+1]",
+		"a*sum(j in 1..2, (j*x%[2]d)^2)":    "5*a*x[i+1]^2",
+		"y[2]*abs(a - %[1]d/%[2]d)":         "-abs(a - i/(i+1))",
+	} {
+		written := compile(t, "sum(i in 1..2, i*("+typedOut(term, terms, " + ")+"))")
+		ranged := compile(t, fmt.Sprintf("3*sum(i in 1..%d, %s)", terms, body))
+		if written.Dim() != ranged.Dim() {
+			t.Fatalf("%s: %d variables, want %d", term, written.Dim(), ranged.Dim())
+		}
+		x, got, want := wavy(written.Dim()), make([]float64, written.Dim()), make([]float64, written.Dim())
+		if !near(written.Evaluator(t.Context()).Gradient(x, got), ranged.Evaluator(t.Context()).Gradient(x, want), 1e-12) || !floats.EqualApprox(got, want, 1e-10) {
+			t.Errorf("%s: the typed-out sum differs from the range", term)
+		}
+	}
+	p := compile(t, typedOut("1/(a - %[1]d)/%[2]d", terms, " - "))
+	if got, want := fmt.Sprint(p.Fault(t.Context(), []float64{600})), "1/(a - 600)/601 is +Inf"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 

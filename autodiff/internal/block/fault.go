@@ -52,6 +52,10 @@ func (s *faultSearch) inRange(r *model.Range, k int) error {
 		if finite(values[len(order)-1]) {
 			continue
 		}
+		if r.Written != nil { // the body has the text of the first term only
+			site := model.Site{Formula: r.Site.Formula, Node: r.Written[instance-first]}
+			return site.Errorf("%s is %v%s", quote(site), values[len(order)-1], s.context())
+		}
 		if r.Reduction != model.Map && r.Site.Node.Bound != "" {
 			var index [1]float64
 			r.Terms.Values(r.Terms.Index, instance, index[:])

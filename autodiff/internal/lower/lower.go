@@ -47,6 +47,7 @@ type Lowerer struct {
 	enclosing  []graph.Ref
 	lists      map[string]*list
 	converters map[converterKey]int32
+	replaced   map[*parse.Node]graph.Ref // the leaves of a term that stands for many
 }
 
 // binding is what a let or a range gives a name: a number, or else a list.
@@ -99,6 +100,9 @@ func (l *Lowerer) value(n *parse.Node) binding {
 	if l.at(n); l.Stopped() {
 		return binding{number: l.Number(1)}
 	}
+	if ref, ok := l.replaced[n]; ok {
+		return binding{number: ref}
+	}
 	switch n.Kind {
 	case parse.Number:
 		return binding{number: l.Number(n.Value)}
@@ -141,13 +145,7 @@ func (l *Lowerer) chain(n *parse.Node) graph.Ref {
 		return l.logic(n, op == "and")
 	}
 	if op := n.Ops[0]; len(n.Args) > longChain && (op == "+" || op == "-") {
-		return l.pairwise(0, len(n.Args), func(k int) graph.Ref {
-			term := l.number(n.Args[k])
-			if k > 0 && n.Ops[k-1] == "-" {
-				return l.Apply(graph.Neg, term, graph.None)
-			}
-			return term
-		}, n, graph.Add)
+		return l.longSum(n)
 	}
 	result := l.number(n.Args[0])
 	for k, op := range n.Ops {

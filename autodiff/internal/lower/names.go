@@ -165,15 +165,20 @@ func (l *Lowerer) entry(name string, rank int, key graph.Ref) graph.Ref {
 	if l.names.Known != nil {
 		return l.knownEntry(name, rank, key)
 	}
-	v := l.Variables[name]
-	if v == nil {
-		v = l.NewVariable(name, rank)
-		l.Variables[name] = v
-	}
+	v := l.declare(name, rank)
 	if v.Rank != rank {
 		return l.Fail("%s has %d subscripts here and %d elsewhere; give it the same number everywhere, or use two names", name, rank, v.Rank)
 	}
 	return l.Entry(v, key)
+}
+
+func (l *Lowerer) declare(name string, rank int) *model.Variable {
+	v := l.Variables[name]
+	if v == nil {
+		v = &model.Variable{Name: name, Rank: rank}
+		l.Variables[name] = v
+	}
+	return v
 }
 
 func (l *Lowerer) knownEntry(name string, rank int, key graph.Ref) graph.Ref {

@@ -7,6 +7,7 @@ import (
 	"github.com/minimize/minimize/autodiff/internal/graph"
 	"github.com/minimize/minimize/internal/ops"
 	"github.com/minimize/minimize/internal/vec"
+	"github.com/minimize/minimize/parse"
 )
 
 // Reduction says what a range makes of its terms.
@@ -28,6 +29,8 @@ type Range struct {
 	Body      graph.Ref
 	Terms     *Domain
 	Site      Site
+	// Written holds the terms of a typed-out sum that the range stands for.
+	Written []*parse.Node
 }
 
 type rangeKey struct {

@@ -25,7 +25,7 @@ type Variable struct {
 	Rank          int
 	Offset, Count int
 
-	position int32 // the converter from a key to a place in x
+	position int32 // one more than the converter from a key to a place in x, once there is one
 	// An entry's key packs its subscripts into one whole number. The keys are
 	// kept as a sparse bit set, so x[1] and x[1000000000] are just two entries.
 	mentions map[int64]uint64
@@ -38,23 +38,40 @@ type word struct {
 	before int // the number of entries in earlier words
 }
 
-// NewVariable returns a variable with no entry yet.
-func (m *Model) NewVariable(name string, rank int) *Variable {
-	v := &Variable{Name: name, Rank: rank}
-	v.position = m.AddConverter(Converter{Late: true, Apply: v.Positions, Visit: func(keys []float64) error {
-		before := v.Count
-		v.mention(keys)
-		if m.mentioned += v.Count - before; m.mentioned > MaxVariables {
-			return fmt.Errorf("the problem is too large: the limit is %d variables", MaxVariables)
-		}
-		return nil
-	}})
-	return v
-}
-
 // Entry returns the node for the entry of v with a key.
 func (m *Model) Entry(v *Variable, key graph.Ref) graph.Ref {
-	return m.With(graph.Read, Variables, m.Convert(v.position, key))
+	if v.position == 0 {
+		v.position = 1 + m.AddConverter(Converter{Late: true, Apply: v.Positions, Visit: func(keys []float64) error { return m.mention(v, keys) }})
+	}
+	return m.With(graph.Read, Variables, m.Convert(v.position-1, key))
+}
+
+// OneOf returns the node for the plain variable that an index, counted from 0, picks.
+func (m *Model) OneOf(variables []*Variable, index graph.Ref) graph.Ref {
+	places := m.AddConverter(Converter{
+		Late: true,
+		Apply: func(dst, picks []float64) {
+			for l, pick := range picks {
+				variables[int(pick)].Positions(dst[l:l+1], picks[l:l+1])
+			}
+		},
+		Visit: func(picks []float64) (err error) {
+			for l := 0; l < len(picks) && err == nil; l++ {
+				err = m.mention(variables[int(picks[l])], nil)
+			}
+			return err
+		},
+	})
+	return m.With(graph.Read, Variables, m.Convert(places, index))
+}
+
+func (m *Model) mention(v *Variable, keys []float64) error {
+	before := v.Count
+	v.mention(keys)
+	if m.mentioned += v.Count - before; m.mentioned > MaxVariables {
+		return fmt.Errorf("the problem is too large: the limit is %d variables", MaxVariables)
+	}
+	return nil
 }
 
 // Radix is the base in which the subscripts of an array, which may be negative,

@@ -147,7 +147,8 @@ func (a *automaton) improves(found, best check.Finding) bool {
 // pursue runs a method, checks its answer, and goes on along any way down that the check finds.
 func (a *automaton) pursue(method driver.Method, x []float64) (found check.Finding) {
 	for round, idle := 0, 0; round < mostRounds && idle < 3; round++ {
-		before, pause := found, driver.NoProgress
+		before := found
+		var pause driver.Pause
 		x, pause = a.run(method, x, round)
 		if method.Info().Kinks && a.obj.Dim() <= check.DenseLimit {
 			x = a.polish(x)

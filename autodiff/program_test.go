@@ -133,6 +133,8 @@ func TestMistakes(t *testing.T) {
 		{"sum(i in 1..1e5, sum(j in 1..1e5, (x - i*j)^2))", "", "sum(j", "limit"},
 		{"sum(i in 1..1e9, x[i])", "", "x[i]", "10000000 variables"},
 		{"all(i in 1..2, x[i] > 0)", "", "all", "--st"},
+		{"Sin[x + 1]", "", "Sin", "write sin(x + 1)"},
+		{"x[1]", "x[i] >= 1", "i]", "all(i in"},
 		{"a", "a + 1", "a + 1", "must be a relation"},
 		{"a", "a != 1", "a !=", "cannot use !="},
 		{"a", "a < 1 or a > 2", "a < 1", "cannot use or"},

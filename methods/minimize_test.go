@@ -131,6 +131,13 @@ func TestCancellingDoesNotWaitForABusyMethod(t *testing.T) {
 	}
 }
 
+func TestCrossedBoundsStillReportF(t *testing.T) {
+	problem := opt.Problem{Value: valley, Lower: []float64{2, 0}, Upper: []float64{1, 3}}
+	if got, err := methods.Minimize(t.Context(), problem, []float64{0, 0}, opt.Settings{}); err != nil || got.Status != opt.Infeasible || got.F != valley(got.X) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestBadInput(t *testing.T) {
 	good, start := opt.Problem{Value: valley}, []float64{0, 0}
 	for _, c := range []struct {
@@ -147,6 +154,7 @@ func TestBadInput(t *testing.T) {
 		{good, start, opt.Settings{Tolerance: -1}, "between 0 and 1"},
 		{good, start, opt.Settings{MaxIterations: -1}, "negative"},
 		{good, start, opt.Settings{Method: "bgfs"}, "did you mean bfgs"},
+		{good, start, opt.Settings{Method: "newton"}, "did you mean newton-cg or modified-newton"},
 		{good, start, opt.Settings{Method: "lbfgs:memory=0"}, "from 1 to 100"},
 		{good, start, opt.Settings{Method: "lm"}, "sum of squares"},
 		{good, make([]float64, 100_000), opt.Settings{Method: "bfgs"}, "-m lbfgs"},

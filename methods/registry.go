@@ -2,6 +2,7 @@ package methods
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/minimize/minimize/internal/suggest"
@@ -105,5 +106,9 @@ func lookup(spec string) (driver.Method, error) {
 		}
 		names = append(names, known)
 	}
-	return nil, fmt.Errorf("there is no method %q%s; the methods are %s", name, suggest.Hint(name, names), strings.Join(names, ", "))
+	hint := suggest.Hint(name, names)
+	if containing := slices.DeleteFunc(slices.Clone(names), func(known string) bool { return !strings.Contains(known, name) }); hint == "" && len(containing) > 0 {
+		hint = " (did you mean " + strings.Join(containing, " or ") + "?)"
+	}
+	return nil, fmt.Errorf("there is no method %q%s; the methods are %s", name, hint, strings.Join(names, ", "))
 }

@@ -47,7 +47,7 @@ func suits(method driver.Method, obj *driver.Objective) error {
 	}
 	info, n := method.Info(), float64(obj.Dim())
 	if bytes := 8 * n * n * float64(info.Matrices); bytes > matrixBytes {
-		return fmt.Errorf("%s would need %.3g GB of matrices for %d variables, and its limit is %.0f variables; use -m lbfgs or the default method",
+		return fmt.Errorf("%s would need %.1f GB of matrices for %d variables, and its limit is %.0f variables; use -m lbfgs or the default method",
 			info.Name, bytes/1e9, obj.Dim(), math.Floor(math.Sqrt(matrixBytes/8/float64(info.Matrices))))
 	}
 	if !info.NeedsResiduals {
@@ -58,7 +58,7 @@ func suits(method driver.Method, obj *driver.Objective) error {
 		return fmt.Errorf("%s only minimises a sum of squares, such as (a - 1)^2 + sum(i in 1..n, r[i]^2), and this is not one; use the default method", info.Name)
 	}
 	if bytes := 8 * n * float64(squares.Len); bytes > matrixBytes {
-		return fmt.Errorf("%s would need %.3g GB for a Jacobian of %d rows and %d columns; use -m lbfgs or the default method", info.Name, bytes/1e9, squares.Len, obj.Dim())
+		return fmt.Errorf("%s would need %.1f GB for a Jacobian of %d rows and %d columns; use -m lbfgs or the default method", info.Name, bytes/1e9, squares.Len, obj.Dim())
 	}
 	return nil
 }

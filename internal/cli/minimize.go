@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
+	"runtime/debug"
 
 	"github.com/minimize/minimize/internal/plot"
 	"github.com/minimize/minimize/internal/words"
@@ -28,6 +30,7 @@ func runMinimize(ctx context.Context, in *invocation) (int, error) {
 	if err != nil {
 		return exitError, err
 	}
+	collectSooner(model.Program().Dim())
 	settings, err := in.oneMethod()
 	if err != nil {
 		return exitError, err
@@ -45,6 +48,14 @@ func runMinimize(ctx context.Context, in *invocation) (int, error) {
 	return records.finish(statusCode(ctx, result.Status), func() (*plot.Figure, error) {
 		return records.figure(output.Run{Name: runName(settings.Method), Result: result}), nil
 	}), err
+}
+
+// collectSooner keeps the memory of a large problem near what it needs. Its heap
+// is a few long vectors without pointers, so a collection costs next to nothing.
+func collectSooner(variables int) {
+	if variables >= 100_000 && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
 }
 
 func runEval(ctx context.Context, in *invocation) (int, error) {

@@ -47,6 +47,7 @@ type Lowerer struct {
 	enclosing  []graph.Ref
 	lists      map[string]*list
 	converters map[converterKey]int32
+	usualRange string                    // the range that a message suggests here
 	replaced   map[*parse.Node]graph.Ref // the leaves of a term that stands for many
 }
 
@@ -60,7 +61,7 @@ type binding struct {
 func New(ctx context.Context, names Names, formulas ...*parse.Formula) *Lowerer {
 	l := &Lowerer{
 		Model: model.New(ctx), names: names, Variables: map[string]*model.Variable{}, Used: map[string]bool{},
-		arrays: map[string]bool{}, scope: map[string]binding{},
+		arrays: map[string]bool{}, scope: map[string]binding{}, usualRange: "sum",
 	}
 	l.findArrays(formulas)
 	return l

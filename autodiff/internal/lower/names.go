@@ -10,6 +10,7 @@ import (
 
 	"github.com/minimize/minimize/autodiff/internal/graph"
 	"github.com/minimize/minimize/autodiff/internal/model"
+	"github.com/minimize/minimize/internal/ops"
 	"github.com/minimize/minimize/parse"
 )
 
@@ -115,6 +116,9 @@ func (l *Lowerer) name(n *parse.Node) binding {
 
 func (l *Lowerer) index(n *parse.Node) binding {
 	base, subscripts := n.Args[0], make([]graph.Ref, len(n.Args)-1)
+	if _, _, function := ops.Arity(strings.ToLower(base.Name)); function && l.arrays[base.Name] && len(n.Args) == 2 && l.Varying(l.number(n.Args[1])) {
+		return binding{number: l.failAt(n, "a function takes round brackets; write %s(%s)", strings.ToLower(base.Name), l.text(n.Args[1]))}
+	}
 	for k, arg := range n.Args[1:] {
 		subscripts[k] = l.constant(arg, "a subscript")
 	}

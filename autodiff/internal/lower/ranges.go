@@ -52,7 +52,7 @@ func (l *Lowerer) constant(n *parse.Node, role string) graph.Ref {
 	parse.Walk(n, func(part *parse.Node) bool {
 		if v := l.Variables[part.Name]; part.Kind == parse.Name && v != nil && v.Rank == 0 {
 			if _, bound := l.scope[part.Name]; !bound {
-				l.failAt(part, "%[1]s has no value, and %[2]s cannot depend on a variable; give it one with -p %[1]s=..., or make it the index of a range, as in sum(%[1]s in 1..10, ...)", part.Name, role)
+				l.failAt(part, "%[1]s has no value, and %[2]s cannot depend on a variable; give it one with -p %[1]s=..., or make it the index of a range, as in %[3]s(%[1]s in 1..10, ...)", part.Name, role, l.usualRange)
 			}
 		}
 		return true

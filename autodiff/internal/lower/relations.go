@@ -22,7 +22,7 @@ type Family struct {
 
 // Relations returns the families of a constraint.
 func (l *Lowerer) Relations(f *parse.Formula) []Family {
-	l.Site = model.Site{Formula: f, Node: f.Root}
+	l.Site, l.usualRange = model.Site{Formula: f, Node: f.Root}, "all"
 	return l.relations(f.Root, l.Root, nil)
 }
 

@@ -31,7 +31,10 @@ func Solve(obj *driver.Objective, method driver.Method, start []float64) Outcome
 	obj.Clamp(x)
 	for i := range x {
 		if m.lower[i] > m.upper[i] {
-			return Outcome{Verdict: m.crossed(i), X: x, F: math.Inf(1), GradientNorm: math.NaN(), Violation: m.lower[i] - m.upper[i]}
+			// No point is inside such bounds, so this is the one evaluation outside them.
+			o := Outcome{Verdict: m.crossed(i), X: x, GradientNorm: math.NaN(), Violation: m.lower[i] - m.upper[i]}
+			obj.Aside(func() { o.F = obj.Value(x) })
+			return o
 		}
 	}
 	if m.m > 0 && obj.Admits == nil {

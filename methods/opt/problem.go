@@ -46,7 +46,7 @@ type Problem struct {
 	Fit bool
 
 	// Lower and Upper are nil, or hold a bound for every variable; an infinite
-	// one is no bound. No function is called outside them.
+	// one is no bound. No function is called outside them, unless they cross.
 	Lower, Upper []float64
 	// Constraints are functions that must be 0 where Equality is true, and at
 	// least 0 elsewhere.

@@ -18,7 +18,8 @@ func watched(t testing.TB, p opt.Problem, calls *opt.Evaluations) opt.Problem {
 			*counter++
 		}
 		for i, v := range x {
-			if p.Lower != nil && v < p.Lower[i] || p.Upper != nil && v > p.Upper[i] {
+			crossed := p.Lower != nil && p.Upper != nil && p.Lower[i] > p.Upper[i] // then no value is inside
+			if !crossed && (p.Lower != nil && v < p.Lower[i] || p.Upper != nil && v > p.Upper[i]) {
 				t.Fatalf("a function was called with %s = %v, outside its bounds", p.Name(i), v)
 			}
 		}
